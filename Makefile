@@ -1,16 +1,16 @@
 # Every target makes its own environment in .venv. Set PYTHON to choose the interpreter.
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := pyproject.toml CMakeLists.txt $(wildcard cpp/*/*)
+CPP := $(shell find cpp -type f)
+NATIVE := pyproject.toml CMakeLists.txt $(CPP)
 # The tests that check cpp/. They need only pytest and Hypothesis, so every wheel runs them too.
-KERNEL_TESTS := $(patsubst %,tests/test_%.py,\
-	align_enumeration engine_profiles profiles training motifs \
-	search_filters stem_graph \
-	compare_engine compare_fpt parse_tree \
-	grammars fold_decoding \
-	pair_hmm pair_grammar pair_grammar_default fold_align_decoding \
-	msa_default msa_string msa_forest msa_forest_kernel \
-	discover_parts)
+KERNEL_TESTS := tests/engine tests/decode tests/profile/test_profiles.py $(patsubst %,tests/methods/%.py,\
+	align/test_enumeration align/test_motifs train/test_training \
+	search/test_filters search/test_stem_graph \
+	compare/test_engine compare/test_fpt compare/test_parse_tree fold/test_grammars \
+	fold_align/test_pair_hmm fold_align/test_pair_grammar fold_align/test_default \
+	msa/test_default msa/test_string msa/test_forest msa/test_forest_kernel \
+	discover/test_parts)
 
 .PHONY: demo test lint format docs benchmark fuzz sanitize list-kernel-tests clean
 
@@ -29,7 +29,7 @@ lint: .venv/tools
 format: .venv/tools
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
-	$(BIN)/clang-format -i $(wildcard cpp/*/*)
+	$(BIN)/clang-format -i $(CPP)
 
 docs: .venv/tools
 	$(BIN)/mkdocs build --strict

@@ -11,8 +11,8 @@ from benchmarks.cases import halved, nested_cases, pair_cases, profile_cases
 from benchmarks.folds import held_out_scoring
 from benchmarks.report import family_mean, print_table
 from knotalign import Alignment, align, evaluate
-from knotalign.formats.pile import Pile
 from knotalign.profile.model import as_model
+from knotalign.results.merging import Pile
 from knotalign.rna.alignment import code_matrix, residue_numbers
 from knotalign.rna.alphabet import GAPS
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.cases import SHARED, all_families
 from knotalign import Alignment, read_grammar, read_sequences, write_grammar
-from knotalign.evaluate.matches import match_accuracy
+from knotalign.methods.evaluate.matches import match_accuracy
 from knotalign.rna.alignment import code_matrix, residue_numbers
 
 MAFFT = ("mafft", "--quiet", "--globalpair", "--maxiterate", "1000")

@@ -8,8 +8,8 @@ from benchmarks.cases import all_families, pair_cases, structured_pairs
 from benchmarks.folds import held_out_scoring
 from benchmarks.report import print_table
 from knotalign import EditCosts, MemoryLimitError, _core, compare, evaluate
-from knotalign.compare.fpt import solve
-from knotalign.compare.problem import Problem
+from knotalign.methods.compare.fpt.solver import solve
+from knotalign.methods.compare.problem import Problem
 
 # The families of Möhl (2009), Table 6.1.
 THESIS = ("RF00233", "RF00523", "RF00499", "RF00381", "RF00507", "RF00165", "RF00041", "RF00140")

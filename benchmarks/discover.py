@@ -66,8 +66,8 @@ def recovered(accession, members, knot):
 
 def held_out_network(fold):
     """Trained without the fold's families. Delete ``build/folds`` after changing the training."""
-    from knotalign.discover.evidence import KIND, SHAPES
-    from knotalign.msa.weights import tables_from_json, tables_to_json
+    from knotalign.methods.discover.evidence import KIND, SHAPES
+    from knotalign.methods.msa.weights import tables_from_json, tables_to_json
     from tools.train_discover import train
 
     path = CACHE / f"discover-{fold}.json"
@@ -77,7 +77,7 @@ def held_out_network(fold):
 
 
 def knots_of(accession, members):
-    from knotalign.discover.pipeline import Pipeline
+    from knotalign.methods.discover.pipeline import Pipeline
 
     pipeline = Pipeline(network=held_out_network(fold_of()[accession]))
     return pipeline.knots("", [*map(bare, members)])

@@ -11,7 +11,7 @@ from benchmarks.processes import KNOTALIGN, measure, write_fasta
 from benchmarks.report import print_table
 from benchmarks.structures import PDB_TEST, PSEUDOBASE, structures
 from knotalign import Structure, fold
-from knotalign.evaluate.pairs import pair_accuracy
+from knotalign.methods.evaluate.pairs import pair_accuracy
 
 REPEATS = 3
 VIENNA_MEA = """

@@ -5,8 +5,8 @@ import numpy as np
 from benchmarks.cases import SHARED
 from benchmarks.report import print_table
 from knotalign import read_sequences
-from knotalign.fold.grammar import shipped
-from knotalign.fold.parser import Parser
+from knotalign.methods.fold.grammar import shipped
+from knotalign.methods.fold.parser import Parser
 
 THESIS = {
     "G1": (16.48, 12.13),

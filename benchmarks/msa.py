@@ -10,7 +10,7 @@ from benchmarks.folds import fold_of
 from benchmarks.processes import KNOTALIGN, measure, write_fasta
 from benchmarks.report import family_mean, print_table
 from knotalign import Alignment
-from knotalign.evaluate.pairs import pair_accuracy
+from knotalign.methods.evaluate.pairs import pair_accuracy
 
 
 def structured_sets():

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.cases import SHARED
 from knotalign import InputError, read_alignments, read_sequences, write
-from knotalign.formats.blocks import dashed
+from knotalign.formats.records.blocks import dashed
 
 FORMATS = ("stockholm", "clustal", "pasta", "fasta", "vienna", "ct", "rnaml", "dbn", "bpseq")
 

@@ -7,9 +7,9 @@ import numpy as np
 from benchmarks.cases import seed
 from benchmarks.report import print_table
 from knotalign import Alignment, _core, build
+from knotalign.methods.search.odds import search_profile
+from knotalign.methods.search.stem_graph.placement import StemGraph
 from knotalign.rna.alphabet import encode, ungapped
-from knotalign.search.odds import search_profile
-from knotalign.search.stem_graph import StemGraph
 
 FAMILIES = ("RF00507", "RF00162", "RF00023")
 FOLDS = 5

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from knotalign.fold.grammar import compiled
-from knotalign.fold.language import PAIR, Paired, Run, Unpaired, joint_runs
+from knotalign.methods.fold.grammar import compiled
+from knotalign.methods.fold.language import PAIR, Paired, Run, Unpaired, joint_runs
 
 
 class CyclicError(Exception):

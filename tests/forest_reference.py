@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from knotalign.msa.forest_kernel import Kind
+from knotalign.methods.msa.partial_order.forest_kernel import Kind
 
 CLOSE = (Kind.CLOSE, -1, -1)
 

@@ -15,16 +15,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from knotalign.fold.grammar import (
+from knotalign.formats.reader import read_sequences
+from knotalign.methods.fold.grammar import (
     SHIPPED,
     SHIPPED_FOLDER,
     by_name,
     compiled,
     parse_grammar,
 )
-from knotalign.fold.parser import Parser, partners_of
-from knotalign.fold.training import observed_counts, train_grammar
-from knotalign.formats.reader import read_sequences
+from knotalign.methods.fold.parser import Parser, partners_of
+from knotalign.methods.fold.training import observed_counts, train_grammar
 from knotalign.rna.alphabet import CANONICAL, encode
 
 # The share of the examples that each source of TrainSetA gives, by the prefix of its names. Most of

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from knotalign.profile.stored import header
+from knotalign.support.stored import header
 
 COMBINATIONS = [a + b for a in "ACGU" for b in "ACGU"]
 # Stombaugh et al. (2009) call pairs isosteric up to an index of 2, and near isosteric up to 3.3.

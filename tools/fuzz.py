@@ -10,7 +10,7 @@ import warnings
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 from types import FunctionType
 
 import atheris
@@ -24,9 +24,9 @@ FOLDER = ROOT / "build/fuzz"
 
 def instrument():
     """One function at a time: atheris's import hook does not see an editable install."""
-    for module in iter_modules(formats.__path__):
+    for module in walk_packages(formats.__path__, "knotalign.formats."):
         with suppress(ImportError):
-            import_module(f"knotalign.formats.{module.name}")
+            import_module(module.name)
     package = str(Path(formats.__file__).parents[1])
     for each in gc.get_objects():
         if type(each) is FunctionType and each.__code__.co_filename.startswith(package):

@@ -1,6 +1,6 @@
 """Train the network that judges pairs for ``discover``.
 
-python -m tools.train_discover src/knotalign/discover/evidence.json
+python -m tools.train_discover src/knotalign/methods/discover/evidence.json
 
 It learns from sets of Rfam homologs, aligned by ``msa`` without their structures.
 """
@@ -17,11 +17,11 @@ from benchmarks.cases import all_families, bare
 from benchmarks.discover import HOMOLOGS, knotted_sets, nested_sets
 from benchmarks.folds import fold_of
 from knotalign import _core
-from knotalign.discover.evidence import KIND, NETWORK, SHAPES, pair_features
-from knotalign.discover.homologs import Homologs
-from knotalign.msa.default import align_members
-from knotalign.msa.pairing import logistic
-from knotalign.msa.weights import Perceptron, tables_to_json
+from knotalign.methods.discover.evidence import KIND, NETWORK, SHAPES, pair_features
+from knotalign.methods.discover.homologs import Homologs
+from knotalign.methods.msa.default import align_members
+from knotalign.methods.msa.pairing import logistic
+from knotalign.methods.msa.weights import Perceptron, tables_to_json
 
 LONGEST = 200
 NESTED_FAMILIES = 30

@@ -1,6 +1,6 @@
 """Train the network that judges crossing pairs for ``fold --knots``.
 
-python -m tools.train_knots src/knotalign/fold/knots.json
+python -m tools.train_knots src/knotalign/methods/fold/knots.json
 
 It learns from Rfam seeds and from the training half of the PDB set. Every family or chain that
 shares 20 consecutive residues with PseudoBase or with the test half is left out.
@@ -18,14 +18,14 @@ from scipy.special import expit
 from benchmarks.cases import all_families
 from benchmarks.structures import PDB_TEST, PDB_TRAIN, PSEUDOBASE, structures
 from knotalign import _core
-from knotalign.fold.folder import Folding
-from knotalign.fold.grammar import shipped
-from knotalign.fold.knot_features import FEATURES
-from knotalign.fold.knots import HIDDEN
-from knotalign.fold.options import Options
-from knotalign.profile.stored import header
+from knotalign.methods.fold.folder import Folding
+from knotalign.methods.fold.grammar import shipped
+from knotalign.methods.fold.knot_features import FEATURES
+from knotalign.methods.fold.knots import HIDDEN
+from knotalign.methods.fold.options import Options
 from knotalign.rna.alphabet import ungapped
 from knotalign.rna.stems import knots, stems
+from knotalign.support.stored import header
 
 WORD = 20
 LONGEST = 300

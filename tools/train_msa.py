@@ -1,6 +1,6 @@
 """Train the weights of ``msa``'s default method and of its consensus structure, on Rfam seeds.
 
-python -m tools.train_msa src/knotalign/msa
+python -m tools.train_msa src/knotalign/methods/msa
 
 No relative of a family in the benchmarks is used, with one exception. Nearly every short knotted
 family is among them, so the consensus learns its knots from fold 0 and is measured on fold 1.
@@ -16,9 +16,9 @@ import numpy as np
 from benchmarks.bralibase import HELD_OUT
 from benchmarks.cases import all_families, table
 from benchmarks.folds import fold_of, relatives
-from knotalign.fold_align.hmm import train_hmm
-from knotalign.msa import consensus, training
-from knotalign.msa.weights import tables_to_json, weights_to_json
+from knotalign.methods.fold_align.hmm import train_hmm
+from knotalign.methods.msa import consensus, training
+from knotalign.methods.msa.weights import tables_to_json, weights_to_json
 
 STEPS = 1600
 CONSENSUS_STEPS = 2000

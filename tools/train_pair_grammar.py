@@ -1,6 +1,6 @@
 """Train the shipped pair grammar and the default's blend, on Rfam seeds unrelated to BRAliBase's.
 
-python -m tools.train_pair_grammar src/knotalign/fold_align
+python -m tools.train_pair_grammar src/knotalign/methods/fold_align
 
 The blend weighs the default folding grammar's pair probabilities, so run this after that changes.
 """
@@ -10,10 +10,10 @@ import sys
 from pathlib import Path
 
 from benchmarks.bralibase import training_families
-from knotalign.fold_align.blend import blend_to_json
-from knotalign.fold_align.blend_training import divergent_examples, train_blend
-from knotalign.fold_align.grammar import pair_grammar_to_json
-from knotalign.fold_align.training import train_pair_grammar
+from knotalign.methods.fold_align.blend import blend_to_json
+from knotalign.methods.fold_align.blend_training import divergent_examples, train_blend
+from knotalign.methods.fold_align.grammar import pair_grammar_to_json
+from knotalign.methods.fold_align.training import train_pair_grammar
 
 EXAMPLES_PER_FAMILY = 3
 ROUNDS = 2

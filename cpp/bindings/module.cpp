@@ -2,20 +2,20 @@
 #include "engine/budget.hpp"
 
 namespace knotalign {
-void bind_consistency(nb::module_& module);
-void bind_decoding(nb::module_& module);
-void bind_edit(nb::module_& module);
-void bind_filters(nb::module_& module);
-void bind_forest(nb::module_& module);
-void bind_fpt(nb::module_& module);
-void bind_fragments(nb::module_& module);
-void bind_grammar(nb::module_& module);
-void bind_lattice(nb::module_& module);
-void bind_pair_grammar(nb::module_& module);
-void bind_pair_hmm(nb::module_& module);
-void bind_poa(nb::module_& module);
-void bind_stems(nb::module_& module);
-}
+void bind_msa(nb::module_& module);
+void bind_decode(nb::module_& module);
+void bind_compare(nb::module_& module);
+void bind_search(nb::module_& module);
+void bind_msa_forest(nb::module_& module);
+void bind_compare_fpt(nb::module_& module);
+void bind_compare_parse_tree(nb::module_& module);
+void bind_fold(nb::module_& module);
+void bind_align(nb::module_& module);
+void bind_fold_align_pair_grammar(nb::module_& module);
+void bind_fold_align_pair_hmm(nb::module_& module);
+void bind_msa_string(nb::module_& module);
+void bind_search_stem_graph(nb::module_& module);
+}  // namespace knotalign
 
 NB_MODULE(_core, module) {
     using namespace knotalign;
@@ -25,17 +25,17 @@ NB_MODULE(_core, module) {
         .def(nb::init<double>(), "limit_bytes"_a)
         .def_prop_ro("limit_bytes", &Budget::limit)
         .def("cancel", &Budget::cancel);
-    bind_consistency(module);
-    bind_decoding(module);
-    bind_edit(module);
-    bind_filters(module);
-    bind_forest(module);
-    bind_fpt(module);
-    bind_fragments(module);
-    bind_grammar(module);
-    bind_lattice(module);
-    bind_pair_grammar(module);
-    bind_pair_hmm(module);
-    bind_poa(module);
-    bind_stems(module);
+    bind_msa(module);
+    bind_decode(module);
+    bind_compare(module);
+    bind_search(module);
+    bind_msa_forest(module);
+    bind_compare_fpt(module);
+    bind_compare_parse_tree(module);
+    bind_fold(module);
+    bind_align(module);
+    bind_fold_align_pair_grammar(module);
+    bind_fold_align_pair_hmm(module);
+    bind_msa_string(module);
+    bind_search_stem_graph(module);
 }

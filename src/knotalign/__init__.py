@@ -4,32 +4,15 @@ The names in ``__all__`` are the public API. Each is imported when first used, s
 starts quickly.
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from knotalign.support import notebook as _notebook
+from knotalign.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from knotalign.align.api import align, score_alignment
-    from knotalign.align.result import AlignedTarget, Posteriors
-    from knotalign.compare.api import compare, compare_all
-    from knotalign.compare.problem import EditCosts
-    from knotalign.compare.result import Comparison
-    from knotalign.discover.api import discover
-    from knotalign.discover.result import ConservedKnot
     from knotalign.engine.decomposition import TreeDecomposition
-    from knotalign.evaluate.api import Evaluation, evaluate
-    from knotalign.fold.ambiguity import Witness
-    from knotalign.fold.api import find_ambiguity, fold
-    from knotalign.fold.grammar import Grammar
-    from knotalign.fold.result import Folded
-    from knotalign.fold.training import train_grammar
-    from knotalign.fold_align.api import fold_align
-    from knotalign.fold_align.grammar import PairGrammar
-    from knotalign.fold_align.result import FoldedPair
-    from knotalign.fold_align.training import train_pair_grammar
-    from knotalign.formats.reader import read, read_alignments, read_sequences
-    from knotalign.formats.stored import (
+    from knotalign.formats.parameters.stored import (
         read_grammar,
         read_pair_grammar,
         read_scoring,
@@ -38,25 +21,41 @@ if TYPE_CHECKING:
         write_pair_grammar,
         write_scoring,
     )
+    from knotalign.formats.reader import read, read_alignments, read_sequences
     from knotalign.formats.writer import write
-    from knotalign.inspect.api import Inspection, inspect
-    from knotalign.msa.api import msa
-    from knotalign.msa.result import AlignmentGraph
+    from knotalign.methods.align.api import align, score_alignment
+    from knotalign.methods.align.result import AlignedTarget, Posteriors
+    from knotalign.methods.compare.api import compare, compare_all
+    from knotalign.methods.compare.problem import EditCosts
+    from knotalign.methods.compare.result import Comparison
+    from knotalign.methods.discover.api import discover
+    from knotalign.methods.discover.result import ConservedKnot
+    from knotalign.methods.evaluate.api import Evaluation, evaluate
+    from knotalign.methods.fold.ambiguity import Witness
+    from knotalign.methods.fold.api import find_ambiguity, fold
+    from knotalign.methods.fold.grammar import Grammar
+    from knotalign.methods.fold.result import Folded
+    from knotalign.methods.fold.training import train_grammar
+    from knotalign.methods.fold_align.api import fold_align
+    from knotalign.methods.fold_align.grammar import PairGrammar
+    from knotalign.methods.fold_align.result import FoldedPair
+    from knotalign.methods.fold_align.training import train_pair_grammar
+    from knotalign.methods.inspect.api import Inspection, inspect
+    from knotalign.methods.msa.api import msa
+    from knotalign.methods.search.api import search
+    from knotalign.methods.search.build import build
+    from knotalign.methods.search.result import Hit, SearchResult, Stage
+    from knotalign.methods.train.scoring import train_scoring
     from knotalign.pictures.api import draw
     from knotalign.pictures.picture import Picture
     from knotalign.profile.licorna import GapCosts, LicornaScoring
     from knotalign.profile.model import Model
     from knotalign.profile.trained import TrainedScoring
     from knotalign.rna.alignment import Alignment
-    from knotalign.rna.errors import InputError, KnotalignWarning, MemoryLimitError
+    from knotalign.rna.alignment_graph import AlignmentGraph
     from knotalign.rna.sequence import Sequence
     from knotalign.rna.structure import Structure
-    from knotalign.search.api import search
-    from knotalign.search.build import build
-    from knotalign.search.result import Hit, SearchResult, Stage
-    from knotalign.train.scoring import train_scoring
-
-__version__ = "0.1.0"
+    from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
 
 __all__ = [
     "AlignedTarget",
@@ -118,69 +117,70 @@ __all__ = [
 ]
 
 _EXPORTS = {
-    "align.api": ("align", "score_alignment"),
-    "align.result": ("AlignedTarget", "Posteriors"),
-    "compare.api": ("compare", "compare_all"),
-    "compare.problem": ("EditCosts",),
-    "compare.result": ("Comparison",),
-    "discover.api": ("discover",),
-    "discover.result": ("ConservedKnot",),
     "engine.decomposition": ("TreeDecomposition",),
-    "evaluate.api": ("Evaluation", "evaluate"),
-    "fold.ambiguity": ("Witness",),
-    "fold.api": ("find_ambiguity", "fold"),
-    "fold.grammar": ("Grammar",),
-    "fold.result": ("Folded",),
-    "fold.training": ("train_grammar",),
-    "fold_align.api": ("fold_align",),
-    "fold_align.grammar": ("PairGrammar",),
-    "fold_align.result": ("FoldedPair",),
-    "fold_align.training": ("train_pair_grammar",),
-    "formats.reader": ("read", "read_alignments", "read_sequences"),
-    "formats.stored": (
+    "formats.parameters.stored": (
         "read_grammar",
-        "write_grammar",
         "read_pair_grammar",
-        "write_pair_grammar",
         "read_scoring",
+        "write_grammar",
         "write_models",
+        "write_pair_grammar",
         "write_scoring",
     ),
+    "formats.reader": ("read", "read_alignments", "read_sequences"),
     "formats.writer": ("write",),
-    "inspect.api": ("Inspection", "inspect"),
-    "msa.api": ("msa",),
-    "msa.result": ("AlignmentGraph",),
-    "search.build": ("build",),
+    "methods.align.api": ("align", "score_alignment"),
+    "methods.align.result": ("AlignedTarget", "Posteriors"),
+    "methods.compare.api": ("compare", "compare_all"),
+    "methods.compare.problem": ("EditCosts",),
+    "methods.compare.result": ("Comparison",),
+    "methods.discover.api": ("discover",),
+    "methods.discover.result": ("ConservedKnot",),
+    "methods.evaluate.api": ("Evaluation", "evaluate"),
+    "methods.fold.ambiguity": ("Witness",),
+    "methods.fold.api": ("find_ambiguity", "fold"),
+    "methods.fold.grammar": ("Grammar",),
+    "methods.fold.result": ("Folded",),
+    "methods.fold.training": ("train_grammar",),
+    "methods.fold_align.api": ("fold_align",),
+    "methods.fold_align.grammar": ("PairGrammar",),
+    "methods.fold_align.result": ("FoldedPair",),
+    "methods.fold_align.training": ("train_pair_grammar",),
+    "methods.inspect.api": ("Inspection", "inspect"),
+    "methods.msa.api": ("msa",),
+    "methods.search.api": ("search",),
+    "methods.search.build": ("build",),
+    "methods.search.result": ("Hit", "SearchResult", "Stage"),
+    "methods.train.scoring": ("train_scoring",),
     "pictures.api": ("draw",),
     "pictures.picture": ("Picture",),
     "profile.licorna": ("GapCosts", "LicornaScoring"),
     "profile.model": ("Model",),
     "profile.trained": ("TrainedScoring",),
     "rna.alignment": ("Alignment",),
-    "rna.errors": ("InputError", "KnotalignWarning", "MemoryLimitError"),
+    "rna.alignment_graph": ("AlignmentGraph",),
     "rna.sequence": ("Sequence",),
     "rna.structure": ("Structure",),
-    "search.api": ("search",),
-    "search.result": ("Hit", "SearchResult", "Stage"),
-    "train.scoring": ("train_scoring",),
+    "support.errors": ("InputError", "KnotalignWarning", "MemoryLimitError"),
 }
 
 
-class _Package(ModuleType):
-    def __getattr__(self, name: str) -> object:
-        for module, names in _EXPORTS.items():
-            if name in names:
-                setattr(self, name, getattr(import_module(f"{__name__}.{module}"), name))
-                return getattr(self, name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __setattr__(self, name: str, value: object) -> None:
-        # Importing the subpackage ``align`` must not hide the function of that name.
-        if not (name in __all__ and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *__all__})
+def __getattr__(name: str) -> object:
+    for module, names in _EXPORTS.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
-sys.modules[__name__].__class__ = _Package
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+def _notebook_html(result: Any) -> str:
+    from knotalign.views.html import notebook_output
+
+    return notebook_output(result)
+
+
+_notebook.render_with(_notebook_html)

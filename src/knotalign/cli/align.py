@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from knotalign.cli import flags
 from knotalign.cli.messages import Failures, progress
 from knotalign.cli.views import VIEWS, open_results, write_view
-from knotalign.rna.errors import InputError, warn
+from knotalign.support.errors import InputError, warn
 
 if TYPE_CHECKING:
     from knotalign import AlignedTarget
@@ -60,8 +60,8 @@ def run(options: argparse.Namespace) -> int:
     from knotalign import align
     from knotalign.cli.inputs import Targets, read_queries
     from knotalign.cli.realignment import reporting_conservation
-    from knotalign.formats.aligned import PosteriorTable, write_aligned
-    from knotalign.formats.output import open_output
+    from knotalign.results.aligned import PosteriorTable, write_aligned
+    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.query, options.targets)
     format = flags.output_format(options)
@@ -105,7 +105,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _arguments(options: argparse.Namespace, format: str) -> dict[str, Any]:
-    from knotalign.formats.pace import read_decomposition
+    from knotalign.formats.parameters.pace import read_decomposition
 
     same_name = (
         *("decode", "exact", "band", "best", "within", "samples", "temperature", "gamma"),

@@ -23,9 +23,9 @@ def register(commands: flags.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from knotalign import build, read_scoring, write_models
     from knotalign.cli.inputs import read_queries
-    from knotalign.formats.output import open_output
     from knotalign.formats.tables import write_table
-    from knotalign.parallel import ordered_map, thread_count
+    from knotalign.support.executor import ordered_map, thread_count
+    from knotalign.support.output import open_output
 
     scoring = None if options.scoring in (None, "default") else read_scoring(options.scoring)
     queries = read_queries(options.family, options)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from knotalign.cli import flags
 from knotalign.cli.messages import Failures, progress
 from knotalign.cli.views import VIEWS, open_results, write_view
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 if TYPE_CHECKING:
     from knotalign import Comparison
@@ -59,9 +59,9 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import compare_all, read_sequences
-    from knotalign.formats.aligned import PosteriorTable
-    from knotalign.formats.compared import write_compared, write_phylip
-    from knotalign.formats.output import open_output
+    from knotalign.results.aligned import PosteriorTable
+    from knotalign.results.compared import write_compared, write_phylip
+    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.a, options.b)
     format = flags.output_format(options)

@@ -29,7 +29,7 @@ def register(commands: flags.Commands, program: argparse.ArgumentParser) -> None
 def run(program: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     import shtab
 
-    from knotalign.formats.output import open_output
+    from knotalign.support.output import open_output
 
     for parser in parsers(program):
         for action in filter(_takes_a_file, parser._actions):

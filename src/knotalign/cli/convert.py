@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from knotalign.cli import flags
 from knotalign.cli.messages import Status, say
-from knotalign.rna.errors import InputError, warn
+from knotalign.support.errors import InputError, warn
 
 if TYPE_CHECKING:
     from knotalign import Structure
-    from knotalign.formats.fitting import Record
+    from knotalign.formats.records.fitting import Record
 
 _FORMATS = (
     "stockholm",
@@ -48,7 +48,7 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from knotalign.formats.fitting import unaligned
+    from knotalign.formats.records.fitting import unaligned
     from knotalign.formats.source import source_name
     from knotalign.formats.writer import write
 
@@ -102,7 +102,7 @@ def _chosen(records: Iterable[Record], wanted: str, source: str) -> Record:
 
 def _excerpts(records: Iterable[Record], stretches: list[tuple[int, int]]) -> Iterator[Record]:
     from knotalign import Alignment
-    from knotalign.formats.fitting import unaligned
+    from knotalign.formats.records.fitting import unaligned
 
     cut = 0
     for record in records:

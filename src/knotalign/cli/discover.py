@@ -9,7 +9,7 @@ from typing import Any
 from knotalign.cli import flags
 from knotalign.cli.messages import Failures, progress, say
 from knotalign.cli.views import VIEWS, open_results, write_view
-from knotalign.rna.errors import located
+from knotalign.support.errors import located
 
 _SAME_NAME = (
     *("candidates", "support_margin", "max_homologs", "realign", "shuffles"),
@@ -45,8 +45,8 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import discover
-    from knotalign.formats.discovered import write_discovered
     from knotalign.formats.source import source_name
+    from knotalign.results.discovered import write_discovered
 
     failures = Failures()
     arguments = {name: getattr(options, name) for name in _SAME_NAME}

@@ -6,7 +6,7 @@ import argparse
 
 from knotalign.cli import flags
 from knotalign.cli.messages import Status
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 _KINDS = ("layout", "arcs", "two-structures", "alignment", "dot-plot", "graph", "hits")
 
@@ -35,8 +35,8 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign.cli.drawn import picture_of
-    from knotalign.formats.output import open_output
     from knotalign.pictures.picture import converter
+    from knotalign.support.output import open_output
 
     format = flags.output_format(options)
     if format != "svg":

@@ -5,18 +5,18 @@ from contextlib import closing
 from itertools import islice
 
 from knotalign.cli.inputs import Rereadable
-from knotalign.compare.api import compare
 from knotalign.formats.reader import read_with_formats
-from knotalign.formats.result_tables import Matches, Sites, Table, read_result_table
 from knotalign.formats.source import source_name
+from knotalign.methods.compare.api import compare
 from knotalign.pictures.api import Kind, checked_kind, draw
 from knotalign.pictures.dot_plot import posterior_plot
 from knotalign.pictures.hits import sites
 from knotalign.pictures.picture import Picture
 from knotalign.profile.model import Model
+from knotalign.results.result_tables import Matches, Sites, Table, read_result_table
 from knotalign.rna.alignment import Alignment
-from knotalign.rna.errors import InputError, located, warn
 from knotalign.rna.sequence import Sequence
+from knotalign.support.errors import InputError, located, warn
 
 Record = Table | Alignment | Model
 

@@ -6,7 +6,7 @@ import argparse
 from dataclasses import asdict
 
 from knotalign.cli import flags
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 
 def register(commands: flags.Commands) -> None:
@@ -25,9 +25,9 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import evaluate
-    from knotalign.formats.output import open_output
     from knotalign.formats.reader import read_collections
     from knotalign.formats.tables import write_json, write_table
+    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.reference, options.predicted)
     references = read_collections(options.reference)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
-from knotalign.rna.errors import InputError, located
+from knotalign.support.errors import InputError, located
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -66,7 +66,7 @@ def add_output(parser: argparse.ArgumentParser, *formats: str) -> None:
 
 
 def output_format(options: argparse.Namespace) -> str:
-    from knotalign.formats.output import COMPRESSION_SUFFIXES
+    from knotalign.support.output import COMPRESSION_SUFFIXES
 
     path = PurePath((options.output or "").lower())
     suffix = path.with_suffix("").suffix if path.suffix in COMPRESSION_SUFFIXES else path.suffix
@@ -180,7 +180,7 @@ def named_scoring(name: str) -> Any:
 def scoring_arguments(options: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments that the flags of ``add_scoring`` stand for."""
     from knotalign import GapCosts, LicornaScoring
-    from knotalign.formats.matrix import read_matrices
+    from knotalign.formats.parameters.matrix import read_matrices
 
     changes: dict[str, Any] = {}
     if options.matrix:

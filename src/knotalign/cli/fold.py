@@ -49,8 +49,8 @@ def run(options: argparse.Namespace) -> int:
     from knotalign import fold
     from knotalign.cli.grammar import trained_grammar
     from knotalign.cli.inputs import Targets
-    from knotalign.formats.folded import recording_probabilities, write_folded
-    from knotalign.formats.output import open_output
+    from knotalign.results.folded import recording_probabilities, write_folded
+    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.sequences, options.grammar, options.parameters)
     same_name = (

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from knotalign.cli import flags
 from knotalign.cli.views import VIEWS, open_results, write_view
-from knotalign.rna.errors import InputError, located
+from knotalign.support.errors import InputError, located
 
 if TYPE_CHECKING:
     from knotalign import Sequence
@@ -66,8 +66,8 @@ def _pins(text: str) -> list[tuple[int, int]]:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import fold_align
-    from knotalign.formats.folded_pair import write_folded_pair
-    from knotalign.formats.output import open_output
+    from knotalign.results.folded_pair import write_folded_pair
+    from knotalign.support.output import open_output
 
     if options.posteriors and options.decode != "mea":
         raise InputError("--posteriors needs --decode mea")
@@ -81,7 +81,7 @@ def run(options: argparse.Namespace) -> int:
     with open_results(options) as out:
         found = fold_align(a, b, **arguments)
         if options.posteriors:
-            from knotalign.formats.aligned import PosteriorTable
+            from knotalign.results.aligned import PosteriorTable
 
             with open_output(options.posteriors) as table:
                 PosteriorTable(table).add(a.name, b.name, found.posteriors)

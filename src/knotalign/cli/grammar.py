@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from knotalign.cli import flags
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 if TYPE_CHECKING:
     from knotalign import Grammar
@@ -31,7 +31,7 @@ def register(commands: flags.Commands) -> None:
 
 
 def run_show(options: argparse.Namespace) -> int:
-    from knotalign.formats.output import open_output
+    from knotalign.support.output import open_output
 
     with open_output(options.output) as out:
         out.write(named_grammar(options.grammar).text.rstrip() + "\n")
@@ -40,9 +40,9 @@ def run_show(options: argparse.Namespace) -> int:
 
 def run_check(options: argparse.Namespace) -> int:
     from knotalign import find_ambiguity
-    from knotalign.fold.grammar import SHIPPED
-    from knotalign.formats.output import open_output
     from knotalign.formats.tables import write_json, write_table
+    from knotalign.methods.fold.grammar import SHIPPED
+    from knotalign.support.output import open_output
 
     flags.check_one_stdin(*options.grammars)
     records: list[dict[str, object]] = []
@@ -67,7 +67,7 @@ def run_check(options: argparse.Namespace) -> int:
 def named_grammar(name: str) -> Grammar:
     """A shipped grammar or, if none has this name, the one in a file."""
     from knotalign import read_grammar
-    from knotalign.fold.grammar import SHIPPED, shipped
+    from knotalign.methods.fold.grammar import SHIPPED, shipped
 
     if name.lower() not in map(str.lower, SHIPPED) and (name == "-" or Path(name).exists()):
         return read_grammar(name)
@@ -77,7 +77,7 @@ def named_grammar(name: str) -> Grammar:
 def trained_grammar(name: str | None, parameters: str | None) -> Grammar:
     """What ``--grammar`` and ``--parameters`` stand for. A parameter file holds its rules too."""
     from knotalign import read_grammar
-    from knotalign.fold.grammar import compiled
+    from knotalign.methods.fold.grammar import compiled
 
     if parameters is None:
         return named_grammar(name or "default")

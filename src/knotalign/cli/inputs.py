@@ -13,9 +13,9 @@ from typing import TypeVar
 from knotalign.formats.reader import read, read_sequences
 from knotalign.formats.source import source_name
 from knotalign.profile.model import Model, as_model
-from knotalign.rna.errors import InputError, located
-from knotalign.rna.names import UniqueNames
 from knotalign.rna.sequence import Sequence
+from knotalign.support.errors import InputError, located
+from knotalign.support.unique_names import UniqueNames
 
 _T = TypeVar("_T")
 

@@ -27,9 +27,9 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import inspect
-    from knotalign.formats.output import open_output
     from knotalign.formats.reader import read_with_formats
     from knotalign.formats.tables import write_json
+    from knotalign.support.output import open_output
 
     records = (
         {"name": record.name, "format": format, **vars(inspect(record))}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
-from knotalign.rna.text import printable
+from knotalign.support.text import printable
 
 
 class Status(IntEnum):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from knotalign.cli import flags
 from knotalign.cli.messages import Status, progress
 from knotalign.cli.views import VIEWS, open_results, write_view
-from knotalign.rna.errors import located, warn
+from knotalign.support.errors import located, warn
 
 if TYPE_CHECKING:
     from knotalign import Alignment, Sequence
@@ -82,7 +82,7 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import msa
-    from knotalign.formats.multiple import write_multiple
+    from knotalign.results.multiple import write_multiple
 
     flags.check_one_stdin(*options.files)
     inputs = [each for source in options.files for each in _inputs(source, options.keep_aligned)]

@@ -9,7 +9,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from knotalign import __version__
 from knotalign.cli import (
     align,
     build,
@@ -31,7 +30,8 @@ from knotalign.cli import (
 )
 from knotalign.cli.flags import check_output_is_no_input
 from knotalign.cli.messages import Status, say
-from knotalign.rna.errors import InputError, KnotalignWarning, MemoryLimitError
+from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
+from knotalign.support.version import __version__
 
 _COMMANDS = (
     align,

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from knotalign.align.result import AlignedTarget
 from knotalign.cli.messages import say
-from knotalign.evaluate.pairs import conservation
+from knotalign.methods.align.result import AlignedTarget
+from knotalign.methods.evaluate.pairs import conservation
 from knotalign.profile.model import Model
 from knotalign.rna.alignment import code_matrix
 from knotalign.rna.alphabet import encode, ungapped

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from knotalign.cli import flags
-from knotalign.rna.errors import InputError, located
+from knotalign.support.errors import InputError, located
 
 if TYPE_CHECKING:
     from knotalign import Alignment
@@ -32,8 +32,8 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from knotalign.formats.output import open_output
     from knotalign.formats.tables import write_json, write_tsv
+    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.query, options.alignment)
     records = list(_scores(options))
@@ -47,9 +47,9 @@ def run(options: argparse.Namespace) -> int:
 
 def _scores(options: argparse.Namespace) -> Iterator[Fields]:
     from knotalign import read_alignments
-    from knotalign.align.api import profile_of, score_rows
     from knotalign.cli.inputs import read_queries
     from knotalign.formats.source import source_name
+    from knotalign.methods.align.api import profile_of, score_rows
 
     arguments = flags.scoring_arguments(options)
     queries = read_queries(options.query, options)

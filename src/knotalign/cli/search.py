@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from knotalign.cli import flags
 from knotalign.cli.messages import progress, say
 from knotalign.cli.views import VIEWS, open_results, write_view
-from knotalign.rna.errors import InputError, warn
+from knotalign.support.errors import InputError, warn
 
 if TYPE_CHECKING:
     from knotalign import Sequence
@@ -58,8 +58,8 @@ def register(commands: flags.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from knotalign import search
     from knotalign.cli.inputs import read_queries
-    from knotalign.formats.hit_tables import search_space
-    from knotalign.formats.hits import write_hits
+    from knotalign.results.hit_tables import search_space
+    from knotalign.results.hits import write_hits
 
     flags.check_one_stdin(options.query, *options.databases)
     _check_files(options.databases, options.output)
@@ -116,7 +116,7 @@ def _journal(output: str | None) -> Path | None:
 def _database(sources: list[str]) -> Iterator[Sequence]:
     """The sequences of all files, under names that are unique across them."""
     from knotalign.formats.reader import read_sequences
-    from knotalign.rna.names import UniqueNames
+    from knotalign.support.unique_names import UniqueNames
 
     if len(sources) == 1:
         yield from read_sequences(sources[0])

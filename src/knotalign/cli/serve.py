@@ -7,7 +7,7 @@ import math
 
 from knotalign.cli import flags
 from knotalign.cli.messages import say
-from knotalign.rna.errors import InputError, located
+from knotalign.support.errors import InputError, located
 
 _EXTRA = ("starlette", "uvicorn", "python_multipart")
 
@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
     import webbrowser
     from importlib.util import find_spec
 
-    from knotalign.parallel import thread_count
+    from knotalign.support.executor import thread_count
     from knotalign.web.limits import Limits
 
     if not 0 <= options.port <= 65535:
@@ -68,7 +68,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _size(flag: str, text: str) -> int:
-    from knotalign.rna.sizes import parse_size
+    from knotalign.support.sizes import parse_size
 
     with located(what=flag):
         return parse_size(text)

@@ -58,9 +58,9 @@ def run_grammar(options: argparse.Namespace) -> int:
 
 def run_scoring(options: argparse.Namespace) -> int:
     from knotalign import read_alignments, train_scoring
-    from knotalign.formats.output import open_output
     from knotalign.formats.tables import write_json
     from knotalign.profile.trained import scoring_to_json
+    from knotalign.support.output import open_output
 
     flags.check_one_stdin(*options.data)
     families = [family for source in options.data for family in read_alignments(source)]

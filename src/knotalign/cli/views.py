@@ -29,7 +29,7 @@ def write_view(results: Results, options: argparse.Namespace, out: TextIO) -> No
 @contextmanager
 def open_results(options: argparse.Namespace) -> Iterator[TextIO]:
     """Open ``-o``. With neither it nor ``--format``, a terminal gets the stems in colour."""
-    from knotalign.formats.output import open_output
+    from knotalign.support.output import open_output
 
     format = flags.output_format(options)
     is_default = not (options.format or options.output)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from knotalign.engine.ordering import Graph
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 
 @dataclass(frozen=True)

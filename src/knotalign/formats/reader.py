@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 
-from knotalign.formats.fasta import PlainRecords
-from knotalign.formats.mender import Mender
 from knotalign.formats.recognition import Entry, parse
-from knotalign.formats.row import Row
+from knotalign.formats.records.builder import Mender
+from knotalign.formats.records.fasta import PlainRecords
+from knotalign.formats.records.row import Row
 from knotalign.formats.source import Source, open_blocks, source_name
 from knotalign.profile.model import Model
-from knotalign.rna import limits
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import GAPS
-from knotalign.rna.errors import InputError, located
 from knotalign.rna.sequence import Sequence
+from knotalign.support import limits
+from knotalign.support.errors import InputError, located
 
 _ROWS_TO_FIND_A_GAP = 1000
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from importlib import import_module
 from itertools import chain
 
-from knotalign.formats.fasta import PlainRecords, parse_fasta
-from knotalign.formats.row import Row
+from knotalign.formats.parameters.stored import parse_models
+from knotalign.formats.records.fasta import PlainRecords, parse_fasta
+from knotalign.formats.records.row import Row
 from knotalign.formats.source import Blocks, numbered_lines
-from knotalign.formats.stored import parse_models
 from knotalign.profile.model import Model
 from knotalign.rna.alignment import Alignment
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 Entry = Row | Alignment | Model
 
@@ -20,19 +20,19 @@ _HEAD_CHARACTERS = 1 << 16
 
 # Each module has ``recognises`` and ``parse``, and is imported only when its turn comes.
 _MODULES = {
-    "stockholm": "stockholm",
-    "clustal": "clustal",
-    "fastq": "fastq",
-    "gfa": "gfa",
-    "graphml": "graphml",
-    "rnaml": "rnaml",
-    "dot-plot": "dotplot",
-    "coordinates": "coordinates",
-    "bprna-st": "bprna",
-    "ct": "ct",
-    "bpseq": "bpseq",
-    "pair-table": "pair_table",
-    "pasta": "pasta",
+    "stockholm": "records.stockholm",
+    "clustal": "records.clustal",
+    "fastq": "records.fastq",
+    "gfa": "graphs.gfa",
+    "graphml": "graphs.graphml",
+    "rnaml": "records.rnaml",
+    "dot-plot": "records.dotplot",
+    "coordinates": "coordinates.atoms",
+    "bprna-st": "records.bprna",
+    "ct": "records.ct",
+    "bpseq": "records.bpseq",
+    "pair-table": "coordinates.pair_table",
+    "pasta": "records.pasta",
 }
 _UNREAD = {
     "LOCUS ": "a GenBank file; export it as FASTA",

@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO, cast
 
-from knotalign.rna.errors import InputError, located
-from knotalign.rna.limits import check_line
+from knotalign.support.errors import InputError, located
+from knotalign.support.limits import check_line
 
 Source = str | os.PathLike[str]
 Lines = Iterator[tuple[int, str]]

@@ -6,10 +6,10 @@ from importlib import import_module
 from itertools import chain, islice, pairwise
 from typing import TextIO, TypeVar
 
-from knotalign.formats import clustal, pasta, stockholm
-from knotalign.formats.blocks import dashed
-from knotalign.formats.fasta import fasta_record
-from knotalign.formats.fitting import (
+from knotalign.formats.records import clustal, pasta, stockholm
+from knotalign.formats.records.blocks import dashed
+from knotalign.formats.records.fasta import fasta_record
+from knotalign.formats.records.fitting import (
     CAPACITIES,
     Losses,
     Record,
@@ -18,12 +18,12 @@ from knotalign.formats.fitting import (
     fitted_graph,
     fitted_sequence,
 )
-from knotalign.formats.output import open_output
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.brackets import DOT_BRACKET
-from knotalign.rna.errors import InputError, located
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
+from knotalign.support.errors import InputError, located
+from knotalign.support.output import open_output
 
 _R = TypeVar("_R", bound=Record)
 
@@ -63,7 +63,9 @@ def _write(records: Iterator[Record], format: str, out: TextIO) -> None:
         _write_fasta(records, losses, out)
     elif format in ("gfa", "graphml"):
         for record in _one(_stacked(records), capacity.title):
-            import_module(f"knotalign.formats.{format}").write(fitted_graph(record, losses), out)
+            import_module(f"knotalign.formats.graphs.{format}").write(
+                fitted_graph(record, losses), out
+            )
     elif format in _ALIGNMENT_WRITERS:
         if capacity.one_record:
             records = _one(_stacked(records), capacity.title)
@@ -78,7 +80,7 @@ def _write(records: Iterator[Record], format: str, out: TextIO) -> None:
         if format in ("vienna", "dbn"):
             out.writelines(_bracketed(sequence, format) for sequence in fitted)
         else:
-            import_module(f"knotalign.formats.{format}").write(fitted, out)
+            import_module(f"knotalign.formats.records.{format}").write(fitted, out)
     losses.report()
 
 

@@ -13,7 +13,7 @@ from knotalign.pictures.picture import Picture
 from knotalign.pictures.track import Partners, Track, pair_keys, pair_summary
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.structure import Structure, restricted
-from knotalign.rna.text import counted
+from knotalign.support.text import counted
 
 MOST_ROWS = 1000
 _MOST_NAMED_ROWS = 120

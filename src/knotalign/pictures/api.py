@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Literal
 
-from knotalign.align.result import AlignedPair, AlignedTarget
-from knotalign.compare.result import Comparison
-from knotalign.discover.result import ConservedKnot
-from knotalign.fold.result import Folded
-from knotalign.fold_align.result import FoldedPair
-from knotalign.msa.result import AlignmentGraph
+from knotalign.methods.align.result import AlignedPair, AlignedTarget
+from knotalign.methods.compare.result import Comparison
+from knotalign.methods.discover.result import ConservedKnot
+from knotalign.methods.fold.result import Folded
+from knotalign.methods.fold_align.result import FoldedPair
+from knotalign.methods.search.result import SearchResult
 from knotalign.pictures.alignment import alignment
 from knotalign.pictures.arcs import arcs, two_structures
 from knotalign.pictures.dot_plot import dot_plot, posterior_plot
@@ -16,11 +16,11 @@ from knotalign.pictures.graph import graph
 from knotalign.pictures.hits import hits
 from knotalign.pictures.picture import Picture
 from knotalign.profile.model import Model, as_model
-from knotalign.rna import limits
 from knotalign.rna.alignment import Alignment
-from knotalign.rna.errors import InputError
+from knotalign.rna.alignment_graph import AlignmentGraph
 from knotalign.rna.sequence import Sequence
-from knotalign.search.result import SearchResult
+from knotalign.support import limits
+from knotalign.support.errors import InputError
 
 Kind = Literal["layout", "arcs", "two-structures", "alignment", "dot-plot", "graph", "hits"]
 Pairwise = AlignedTarget | Comparison | FoldedPair

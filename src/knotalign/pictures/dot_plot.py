@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.align.result import Posteriors
+from knotalign.methods.align.result import Posteriors
 from knotalign.pictures import palette
 from knotalign.pictures.canvas import Canvas, Key, line, rectangle, shortened
 from knotalign.pictures.picture import Picture

@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.msa.graph import PartialOrder
-from knotalign.msa.result import columns_of
+from knotalign.methods.msa.partial_order.graph import PartialOrder
 from knotalign.pictures import palette
 from knotalign.pictures.canvas import WIDTH, Canvas, Key, point
 from knotalign.pictures.picture import Picture
 from knotalign.pictures.track import Partners, Track, base_fills, pair_keys
 from knotalign.rna.alignment import Alignment
+from knotalign.rna.alignment_graph import columns_of
 from knotalign.rna.structure import Structure
-from knotalign.rna.text import counted
+from knotalign.support.text import counted
 
 _OTHER = palette.tint(palette.RULE, 0.6)
 _STEP = 26

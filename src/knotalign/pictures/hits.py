@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from knotalign.methods.search.result import SearchResult
+from knotalign.methods.search.site import Site
 from knotalign.pictures import palette
 from knotalign.pictures.canvas import WIDTH, Canvas, Key, line, shortened, text_width
 from knotalign.pictures.picture import Picture
-from knotalign.rna.text import counted
-from knotalign.search.result import SearchResult
-from knotalign.search.site import Site
+from knotalign.support.text import counted
 
 MOST_TARGETS = 25
 _MOST_NUMBERED = 100

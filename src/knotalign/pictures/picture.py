@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from types import ModuleType
 
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 _PNG_SCALE = 2
 _PNG_PIXELS = 60e6

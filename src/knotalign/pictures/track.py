@@ -8,7 +8,7 @@ from knotalign.pictures import palette
 from knotalign.pictures.canvas import SMALLEST_LETTER_STEP, WIDTH, Canvas, Key, point
 from knotalign.rna.crossing import Pair
 from knotalign.rna.structure import Structure
-from knotalign.rna.text import counted
+from knotalign.support.text import counted
 
 _WIDEST_STEP = 16
 _LONGEST_LETTERED = 200

@@ -10,8 +10,8 @@ from knotalign.profile import ribosum
 from knotalign.profile.model import Model
 from knotalign.profile.profile import SYMBOLS, Floats, Profile, Step
 from knotalign.rna.alphabet import CODES, SHARES
-from knotalign.rna.errors import InputError
 from knotalign.rna.structure import pair_ends
+from knotalign.support.errors import InputError
 
 _LARGEST = 1e6  # beyond this, rounding would hide the difference between two alignments
 

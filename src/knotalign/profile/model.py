@@ -11,11 +11,11 @@ from knotalign.profile.counts import Counts, consensus_columns
 from knotalign.profile.scores import Scores
 from knotalign.rna.alignment import Alignment, code_matrix
 from knotalign.rna.alphabet import BASES, CANONICAL, GAPS, encode
-from knotalign.rna.errors import InputError, located, warn
-from knotalign.rna.limits import check_query
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure, restricted
-from knotalign.rna.text import counted
+from knotalign.support.errors import InputError, located, warn
+from knotalign.support.limits import check_query
+from knotalign.support.text import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from knotalign.profile.features import Features
 from knotalign.profile.network import Outputs
 from knotalign.profile.profile import DELETED, SYMBOLS, WHOLE_FLANK, Floats, Profile, Step
 from knotalign.rna.alphabet import CODES, SHARES
-from knotalign.rna.errors import InputError
 from knotalign.rna.structure import Structure
+from knotalign.support.errors import InputError
 
 MODES = ("auto", "global", "glocal", "truncated", "local")
 

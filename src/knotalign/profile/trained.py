@@ -13,8 +13,8 @@ from knotalign.profile.model import Model
 from knotalign.profile.network import SHAPES, Pass, Weights
 from knotalign.profile.profile import Profile
 from knotalign.profile.scores import MODES, Scores
-from knotalign.profile.stored import check_header, header, stored_array
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
+from knotalign.support.stored import check_header, header, stored_array
 
 KIND = "scoring"
 _VERSION = 1

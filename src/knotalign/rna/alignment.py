@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.rna.alphabet import CANONICAL, check_letters, encode, ungapped
-from knotalign.rna.errors import InputError, located
-from knotalign.rna.notebook import Shown
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure, restricted
+from knotalign.support.errors import InputError, located
+from knotalign.support.notebook import Shown
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 BASES = "ACGU"
 LETTERS = "-ACMGRSVUWYHKDBN"

@@ -5,8 +5,8 @@ from contextlib import suppress
 from string import ascii_uppercase
 
 from knotalign.rna.crossing import Pair
-from knotalign.rna.errors import InputError
-from knotalign.rna.limits import check_pairs
+from knotalign.support.errors import InputError
+from knotalign.support.limits import check_pairs
 
 LETTER_PAIRS = tuple(letter + letter.lower() for letter in ascii_uppercase)
 DOT_BRACKET = ("()", "[]", "{}", "<>", *LETTER_PAIRS)

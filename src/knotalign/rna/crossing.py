@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from knotalign.rna.limits import check_crossing_pairs
+from knotalign.support.limits import check_crossing_pairs
 
 Pair = tuple[int, int]
 

@@ -8,9 +8,9 @@ from itertools import repeat
 import numpy as np
 
 from knotalign.rna.alphabet import check_letters
-from knotalign.rna.errors import InputError
-from knotalign.rna.notebook import Shown
 from knotalign.rna.structure import Structure, restricted
+from knotalign.support.errors import InputError
+from knotalign.support.notebook import Shown
 
 
 @dataclass(frozen=True, slots=True)

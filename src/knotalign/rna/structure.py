@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from knotalign.rna import brackets, crossing
 from knotalign.rna.alphabet import CANONICAL
 from knotalign.rna.crossing import Pair
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 
 _FAMILY = re.compile("[ct][WHS]{2}")
 

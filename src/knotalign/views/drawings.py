@@ -1,12 +1,12 @@
 """Which picture goes with a result, as SVG. There is none if it would show nothing legible."""
 
+from knotalign.methods.search.result import SearchResult
 from knotalign.pictures.alignment import alignment
 from knotalign.pictures.arcs import arcs, two_structures
 from knotalign.pictures.hits import hits
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
-from knotalign.search.result import SearchResult
 
 _MOST_COLUMNS = 5_000
 _MOST_CELLS = 500_000

@@ -8,20 +8,20 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.align.result import AlignedTarget
-from knotalign.compare.result import Comparison
-from knotalign.discover.result import ConservedKnot
-from knotalign.fold.result import Folded
-from knotalign.fold_align.result import FoldedPair
-from knotalign.formats import folded, folded_pair
-from knotalign.formats.hit_tables import ends_along_strand, evalue_text
-from knotalign.formats.pile import Pile
-from knotalign.msa.result import AlignmentGraph
+from knotalign.methods.align.result import AlignedTarget
+from knotalign.methods.compare.result import Comparison
+from knotalign.methods.discover.result import ConservedKnot
+from knotalign.methods.fold.result import Folded
+from knotalign.methods.fold_align.result import FoldedPair
+from knotalign.methods.search.result import Hit
 from knotalign.profile.model import as_model
+from knotalign.results import folded, folded_pair
+from knotalign.results.hit_tables import ends_along_strand, evalue_text
+from knotalign.results.merging import Pile
 from knotalign.rna.alignment import Alignment
+from knotalign.rna.alignment_graph import AlignmentGraph
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
-from knotalign.search.result import Hit
 from knotalign.views import drawings
 from knotalign.views.report import Entry, Fact, Numbering, Panel
 

@@ -5,10 +5,10 @@ import re
 from contextlib import suppress
 from typing import TextIO
 
-from knotalign.formats.output import unfiltered
-from knotalign.rna.errors import InputError
 from knotalign.rna.structure import Structure
-from knotalign.rna.text import printable
+from knotalign.support.errors import InputError
+from knotalign.support.output import unfiltered
+from knotalign.support.text import printable
 from knotalign.views.lines import runs, stem_paints
 from knotalign.views.terminal import Painter
 

@@ -11,10 +11,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from knotalign import __version__
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.structure import Structure
-from knotalign.rna.text import printable
+from knotalign.support.text import printable
+from knotalign.support.version import __version__
 from knotalign.views import lines
 from knotalign.views.report import Entry, Numbering, Section, fact_text
 from knotalign.views.sections import Results, sections

@@ -11,9 +11,9 @@ from knotalign.pictures import palette
 from knotalign.pictures.covariation import LABELS, Cell, cell_classes
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import ungapped
-from knotalign.rna.errors import InputError
 from knotalign.rna.structure import Structure, one_partner_each
-from knotalign.rna.text import printable
+from knotalign.support.errors import InputError
+from knotalign.support.text import printable
 from knotalign.views.report import Numbering
 
 

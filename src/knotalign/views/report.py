@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from knotalign.rna.alignment import Alignment
-from knotalign.rna.text import printable
+from knotalign.support.text import printable
 
 Fact = str | int | float | Decimal | None
 """A ``Decimal`` keeps its places, so that a column lines up."""

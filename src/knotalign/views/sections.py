@@ -5,18 +5,18 @@ from contextlib import closing
 from itertools import groupby, islice
 from typing import Any
 
-from knotalign.align.result import AlignedTarget
-from knotalign.compare.result import Comparison
-from knotalign.discover.result import ConservedKnot
-from knotalign.fold.result import Folded
-from knotalign.fold_align.result import FoldedPair
-from knotalign.formats.aligned import row_label
-from knotalign.formats.hit_tables import search_space
-from knotalign.formats.pile import Pile
+from knotalign.methods.align.result import AlignedTarget
+from knotalign.methods.compare.result import Comparison
+from knotalign.methods.discover.result import ConservedKnot
+from knotalign.methods.fold.result import Folded
+from knotalign.methods.fold_align.result import FoldedPair
+from knotalign.methods.search.result import Hit, SearchResult
 from knotalign.profile.model import Model, as_model
+from knotalign.results.aligned import row_label
+from knotalign.results.hit_tables import search_space
+from knotalign.results.merging import Pile
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
-from knotalign.search.result import Hit, SearchResult
 from knotalign.views import drawings, entries
 from knotalign.views.report import Entry, Overview, Section
 

@@ -6,9 +6,9 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from typing import TextIO
 
-from knotalign.formats.output import unfiltered
 from knotalign.pictures import palette
-from knotalign.rna.text import printable
+from knotalign.support.output import unfiltered
+from knotalign.support.text import printable
 from knotalign.views import lines
 from knotalign.views.report import Entry, Panel, fact_text
 from knotalign.views.sections import Results, sections

@@ -13,8 +13,8 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from knotalign import __version__
-from knotalign.rna.sizes import format_size
+from knotalign.support.sizes import format_size
+from knotalign.support.version import __version__
 from knotalign.views.html import script, stylesheet
 from knotalign.web.form import check_size, receive_form
 from knotalign.web.guard import Guard, error_response

@@ -7,7 +7,7 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import Message
 
-from knotalign.rna.sizes import format_size
+from knotalign.support.sizes import format_size
 from knotalign.web.limits import Limits, RefusalError
 from knotalign.web.tasks import TASKS, Task
 from knotalign.web.wording import for_the_page

@@ -13,10 +13,10 @@ from xopen import xopen
 
 import knotalign
 from knotalign.profile.model import Model, as_model
-from knotalign.rna.errors import InputError
-from knotalign.rna.names import UniqueNames
 from knotalign.rna.sequence import Sequence, single_strands
-from knotalign.rna.sizes import format_size
+from knotalign.support.errors import InputError
+from knotalign.support.sizes import format_size
+from knotalign.support.unique_names import UniqueNames
 from knotalign.web.limits import Limits
 from knotalign.web.report import Report
 
@@ -33,7 +33,7 @@ class Work:
     report: Report
 
     def align(self) -> Outcome:
-        from knotalign.formats.aligned import write_aligned
+        from knotalign.results.aligned import write_aligned
 
         queries, targets = self._queries(), self._sequences("targets")
         arguments = {
@@ -52,7 +52,7 @@ class Work:
         return results, partial(write_aligned, runs)
 
     def compare(self) -> Outcome:
-        from knotalign.formats.compared import write_compared, write_phylip
+        from knotalign.results.compared import write_compared, write_phylip
 
         first = self._structures("a")
         second = self._structures("b") if Path("b").exists() else []
@@ -79,7 +79,7 @@ class Work:
         return results, write
 
     def fold(self) -> Outcome:
-        from knotalign.formats.folded import write_folded
+        from knotalign.results.folded import write_folded
 
         sequences = self._sequences("sequences")
         stream = knotalign.fold(
@@ -92,7 +92,7 @@ class Work:
         return results, partial(write_folded, results)
 
     def search(self) -> Outcome:
-        from knotalign.formats.hits import write_hits
+        from knotalign.results.hits import write_hits
 
         queries, database = self._queries(), self._sequences("database")
         self.report.progress("preparing the model")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import uvicorn
 
-from knotalign.rna.errors import InputError
+from knotalign.support.errors import InputError
 from knotalign.web.app import application
 from knotalign.web.limits import Limits
 

@@ -14,9 +14,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from knotalign.formats.output import open_output
-from knotalign.rna.errors import InputError, KnotalignWarning, MemoryLimitError
-from knotalign.rna.sizes import format_size
+from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
+from knotalign.support.output import open_output
+from knotalign.support.sizes import format_size
 from knotalign.web.limits import Limits
 from knotalign.web.methods import Work
 from knotalign.web.report import Report, clipped

@@ -1,0 +1,248 @@
+#include "methods/align/target.hpp"
+
+#include "methods/align/chain.hpp"
+#include "methods/align/relaxation.hpp"
+
+namespace knotalign {
+namespace {
+
+constexpr int kRelaxationSweeps = 60;
+constexpr double kFragment = 0.8;    // a target shorter than this share of the query
+constexpr double kHopeless = 6;      // a second path that trails by this much is not followed up
+constexpr double kExactFloor = 0.2;  // exact posteriors are sharper than beliefs, so more can stay
+
+Domains above(const Beliefs& beliefs, double threshold) {
+    Domains domains(beliefs.size());
+    for (size_t k = 0; k < beliefs.size(); ++k) {
+        domains[k].reserve(beliefs[k].size());
+        for (const Belief& belief : beliefs[k])
+            if (belief.probability >= threshold) domains[k].push_back(belief.value);
+    }
+    return domains;
+}
+
+// What one reported alignment takes, here and as a Python object.
+double path_bytes(const Problem& p) { return 400 + 12.0 * p.m + 8.0 * p.n; }
+
+}  // namespace
+
+void Target::keep(Domains domains) {
+    lattice_.emplace(problem, std::move(domains));
+    lattice_->plan = order_.empty() ? plan_by_weight(lattice_->graph, -kImpossible)
+                                    : plan_in_order(lattice_->graph, order_);
+}
+
+void Target::keep_likeliest(const Beliefs& beliefs, double threshold, double work_limit) {
+    for (;;) {
+        budget_.check();
+        lattice_.emplace(problem, above(beliefs, threshold));
+        lattice_->plan = plan_by_weight(lattice_->graph, work_limit);
+        const double excess = lattice_->plan.work / work_limit;
+        if (excess <= 1 || threshold > 1) break;
+        threshold = threshold < 1e-6
+                        ? std::max(1e-30, 100 * threshold)
+                        : std::min(1.5, threshold * std::clamp(std::sqrt(excess), 1.5, 10.0));
+    }
+}
+
+double Target::correct(Beliefs& beliefs, const Propagation& propagation, double work_limit) {
+    keep_likeliest(beliefs, propagation.floor, work_limit);
+    const Lattice& lattice = *lattice_;
+    Reservation memory(budget_, lattice.plan.bytes(2));
+    const Path path = anchor(beliefs);
+    double log_weight = 0;
+    std::optional<Factors> shares;
+    with_sums(lattice.graph, lattice.plan, lattice.scores(problem.model.emissions),
+              propagation.beta, budget_,
+              [&](auto& sums) { log_weight = sums.log_total(), shares = probabilities(sums); });
+    for (int k = 1; k <= problem.m; ++k) {
+        const std::vector<double> marginal = lattice.marginal<Scaled>(*shares, k);
+        beliefs[k].clear();
+        for (size_t x = 0; x < marginal.size(); ++x) {
+            const Value value = lattice.domains[k][x];
+            beliefs[k].push_back({value, value == path[k] ? 2 : float(marginal[x])});
+        }
+    }
+    return log_weight;
+}
+
+bool Target::reconsider(Beliefs& beliefs, const Weights<Scaled>& weights, Propagation propagation,
+                        double doubtful, double work_limit) {
+    const double score = problem.score(anchor(beliefs));
+    const bool fragment = problem.n < kFragment * problem.m;
+    const int restarts = fragment ? 2 : score < doubtful * problem.m ? 1 : 0;
+    std::optional<double> log_weight;
+    for (int restart = 0; restart < restarts; ++restart) {
+        propagation.plain = true, propagation.letters_first = restart == 0;
+        Beliefs other = propagate(problem, weights, propagation, budget_);
+        const double lead = problem.score(anchor(other)) - score;
+        if (lead == 0 || propagation.beta * lead < -kHopeless) continue;
+        if (!log_weight) log_weight = correct(beliefs, propagation, work_limit);
+        double rival = correct(other, propagation, work_limit);
+        if (rival > *log_weight) std::swap(rival, *log_weight), std::swap(beliefs, other);
+        merge(beliefs, other, float(std::exp(std::min(0.0, 1 + rival - *log_weight))));
+    }
+    return log_weight.has_value();
+}
+
+void Target::prune(const Weights<Scaled>& weights, const Propagation& propagation, double doubtful,
+                   double work_limit) {
+    const double sweep_bytes = 2 * Chain<Scaled>::bytes(problem);
+    Plan largest;
+    largest.factor_cells = work_limit;
+    later_bytes_ = std::max(sweep_bytes, largest.bytes(2));
+    Beliefs beliefs = propagate(problem, weights, propagation, budget_);
+    const bool restarts =
+        doubtful != kImpossible && !weights.pairs.empty() && propagation.floor > 0;
+    const bool exact = restarts && reconsider(beliefs, weights, propagation, doubtful, work_limit);
+    keep_likeliest(beliefs, propagation.floor * (exact ? kExactFloor : 1), work_limit);
+    if (!order_.empty()) lattice_->plan = plan_in_order(lattice_->graph, order_);
+    later_bytes_ = std::max(sweep_bytes, lattice_->plan.bytes(2));
+}
+
+void Target::refuse(double bytes) {
+    needed_bytes = std::max(bytes, later_bytes_ + 2 * path_bytes(problem));
+}
+
+bool Target::rank(size_t count, double within) {
+    const Lattice& lattice = *lattice_;
+    const double tables = lattice.plan.bytes(1), each = path_bytes(problem);
+    const bool open_ended = count == SIZE_MAX;
+    // An open-ended list takes whatever room there is, and one entry more shows that it overflows.
+    if (open_ended) count = size_t(std::max(1.0, (budget_.limit() - tables) / each - 1));
+    Reservation memory(budget_, tables + each * double(count));
+    const Elimination<MaxPlus> best(lattice.graph, lattice.plan,
+                                    lattice.scores(problem.model.emissions), 1, budget_);
+    found.clear();
+    for (Assignment& values : ranked(best, count + open_ended, within, budget_)) {
+        Path path = lattice.path(std::move(values));
+        const double score = problem.score(path);
+        found.push_back({std::move(path), score});
+    }
+    std::stable_sort(found.begin(), found.end(),
+                     [](auto& a, auto& b) { return a.score > b.score; });
+    return found.size() <= count;
+}
+
+void Target::bound_score(double work_limit) {
+    const double score = found.front().score;
+    Relaxation relaxation(problem, score, 0, kRelaxationSweeps, budget_);
+    if (relaxation.bound > score + kTolerance) relaxation.tighten(work_limit);
+    bound = std::max(relaxation.bound, score);
+    if (*bound <= score + kTolerance) return;
+    Lattice rest(problem, std::move(relaxation.domains));
+    rest.plan = plan_by_weight(rest.graph, work_limit);
+    if (rest.plan.work > work_limit || rest.plan.bytes(1) > budget_.limit()) return;
+    Reservation memory(budget_, rest.plan.bytes(1));
+    bound = Elimination<MaxPlus>(rest.graph, rest.plan, rest.scores(problem.model.emissions), 1,
+                                 budget_)
+                .log_total();
+}
+
+void Target::keep_contenders(size_t count, double within, double work_limit) {
+    double cutoff = found.front().score - within;
+    if (found.size() == count) cutoff = std::max(cutoff, found.back().score);
+    Relaxation relaxation(problem, cutoff, count == 1 ? 0 : within, kRelaxationSweeps, budget_);
+    relaxation.tighten(work_limit);
+    bound = relaxation.bound;
+    keep(std::move(relaxation.domains));
+}
+
+void Target::keep_ensemble(double temperature, double negligible) {
+    Relaxation relaxation(problem, kImpossible, -kImpossible, kRelaxationSweeps, budget_);
+    Domains domains = relaxation.weighty_values(
+        1 / temperature, found.front().score / temperature + std::log(negligible));
+    // The most accurate alignment may join likely matches by unlikely gaps, so those all stay.
+    for (int k = 1; k <= problem.m; ++k) {
+        auto& domain = domains[k];
+        const int low = std::max(1, residue(domain.front()) - 1);
+        const int high = std::min(problem.n - 1, residue(domain.back()));
+        for (int j = low; j <= high; ++j) domain.push_back(deleted(j));
+        domain.insert(domain.end(), {kBefore, problem.after});
+        std::sort(domain.begin(), domain.end());
+        domain.erase(std::unique(domain.begin(), domain.end()), domain.end());
+    }
+    keep(std::move(domains));
+}
+
+void Target::count(const int32_t* matches, Counts& counts) {
+    Path reference(problem.m + 2, kBefore);
+    reference.back() = problem.after;
+    for (int k = 1; k <= problem.m; ++k)
+        if (matches[k - 1] >= 0) reference[k] = matched(matches[k - 1] + 1);
+    reference = problem.canonical(std::move(reference));
+    Domains domains = lattice_->domains;
+    for (int k = 1; k <= problem.m; ++k) {
+        const auto at = std::lower_bound(domains[k].begin(), domains[k].end(), reference[k]);
+        if (at == domains[k].end() || *at != reference[k]) domains[k].insert(at, reference[k]);
+    }
+    keep(std::move(domains));
+    const Lattice& lattice = *lattice_;
+    Reservation memory(budget_, lattice.plan.bytes(2));
+    with_sums(lattice.graph, lattice.plan, lattice.scores(problem.model.emissions), 1, budget_,
+              [&](auto& sums) { counts.add_surplus(lattice, probabilities(sums), reference); });
+}
+
+void Target::match_by_posterior(const double* weights, const double* costs) {
+    // A Fenwick tree over residues holds the best chain that ends at or before each one. A
+    // position's matches are taken from last to first, so that none can follow another.
+    using Chain = std::pair<double, int>;  // its gain, and its last match
+    std::vector<Chain> tree(problem.n + 1, {0, -1});
+    auto best_before = [&](int residues) {
+        Chain best{0, -1};
+        for (int j = residues; j > 0; j -= j & -j) best = std::max(best, tree[j]);
+        return best;
+    };
+    std::vector<int> previous(posteriors.size());
+    for (int first = 0, end = 0; first < int(posteriors.size()); first = end) {
+        while (end < int(posteriors.size()) &&
+               posteriors[end].position == posteriors[first].position)
+            ++end;
+        for (int i = end; i-- > first;) {
+            const auto& [k, residue, probability] = posteriors[i];
+            const double gain = weights[k] * probability - costs[k];
+            if (gain <= 0) continue;
+            const Chain before = best_before(residue);
+            previous[i] = before.second;
+            for (int j = residue + 1; j <= problem.n; j += j & -j)
+                tree[j] = std::max(tree[j], Chain{before.first + gain, i});
+        }
+    }
+    Path path(problem.m + 2, kBefore);
+    path.back() = problem.after;
+    for (int i = best_before(problem.n).second; i >= 0; i = previous[i])
+        path[posteriors[i].position + 1] = matched(posteriors[i].residue + 1);
+    path = problem.canonical(std::move(path));
+    found = {{path, problem.score(path)}};
+}
+
+void Target::sum(double temperature, size_t samples, uint64_t seed, std::optional<double> gamma) {
+    const Lattice& lattice = *lattice_;
+    Reservation memory(budget_, lattice.plan.bytes(2) + path_bytes(problem) * double(samples));
+    std::optional<Factors> shares;
+    auto report = [&](Path path) {
+        const double score = problem.score(path);
+        found.push_back({std::move(path), score});
+    };
+    if (samples || gamma) found.clear();
+    with_sums(lattice.graph, lattice.plan, lattice.scores(problem.model.emissions), 1 / temperature,
+              budget_, [&](auto& sums) {
+                  log_partition = sums.log_total();
+                  shares = probabilities(sums);
+                  if (!samples) return;
+                  std::mt19937_64 random(seed);
+                  for (size_t i = 0; i < samples; ++i)
+                      budget_.check(), report(lattice.path(sample(sums, random)));
+              });
+    posteriors.clear();
+    for (int k = 1; k <= problem.m; ++k) {
+        const std::vector<double> marginal = lattice.marginal<Scaled>(*shares, k);
+        for (size_t x = 0; x < marginal.size(); ++x)
+            if (const Value value = lattice.domains[k][x];
+                problem.is_match(value) && marginal[x] > 0)
+                posteriors.push_back({k - 1, residue(value) - 1, std::min(marginal[x], 1.0)});
+    }
+    if (gamma && !samples) report(most_accurate(lattice, std::move(*shares), *gamma, budget_));
+}
+
+}  // namespace knotalign

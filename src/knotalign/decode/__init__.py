@@ -1,0 +1,1 @@
+"""Matches and pairs of maximum expected accuracy, from their probabilities."""

@@ -1,0 +1,1 @@
+"""Formats of 3D structures, and of the pairs in them."""

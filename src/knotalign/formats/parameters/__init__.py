@@ -1,0 +1,1 @@
+"""Formats of models, scores and elimination orders."""

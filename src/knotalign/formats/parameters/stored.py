@@ -1,0 +1,194 @@
+"""Model files and parameter files: versioned JSON. ``docs/models.md`` describes them."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from knotalign.formats.source import Lines, Source, open_lines
+from knotalign.formats.tables import write_json
+from knotalign.profile.model import Model
+from knotalign.profile.scores import Scores, check_scores, score_shapes
+from knotalign.profile.trained import TrainedScoring, scoring_from_json, scoring_to_json
+from knotalign.rna.alignment import Alignment
+from knotalign.rna.structure import Structure
+from knotalign.support.errors import InputError, located
+from knotalign.support.output import open_output
+from knotalign.support.stored import check_header, header, stored_array, stored_value
+
+if TYPE_CHECKING:
+    from knotalign.methods.fold.grammar import Grammar
+    from knotalign.methods.fold_align.grammar import PairGrammar
+
+_VERSION = 1
+
+
+def write_scoring(scoring: TrainedScoring, destination: str | os.PathLike[str]) -> None:
+    """Store trained parameters. The file appears whole or not at all."""
+    with open_output(destination) as out:
+        write_json([scoring_to_json(scoring)], out)
+
+
+def read_scoring(source: Source) -> TrainedScoring:
+    """Load what ``write_scoring`` or ``knotalign train scoring`` stored."""
+    with open_lines(source) as lines:
+        return scoring_from_json(decoded_json("\n".join(line for _, line in lines)))
+
+
+def write_grammar(grammar: "Grammar", destination: str | os.PathLike[str]) -> None:
+    """Store a grammar's rules and parameters. The file appears whole or not at all."""
+    from knotalign.methods.fold.grammar import grammar_to_json
+
+    with open_output(destination) as out:
+        write_json([grammar_to_json(grammar)], out)
+
+
+def read_grammar(source: Source) -> "Grammar":
+    """Load what ``write_grammar`` or ``knotalign train grammar`` stored, or a text of rules."""
+    from knotalign.methods.fold.grammar import grammar_from_json, parse_grammar
+
+    with open_lines(source) as lines:
+        text = "\n".join(line for _, line in lines)
+        is_stored = text.lstrip().startswith("{")
+        return grammar_from_json(decoded_json(text)) if is_stored else parse_grammar(text)
+
+
+def write_pair_grammar(grammar: "PairGrammar", destination: str | os.PathLike[str]) -> None:
+    """Store the parameters of ``fold_align``. The file appears whole or not at all."""
+    from knotalign.methods.fold_align.grammar import pair_grammar_to_json
+
+    with open_output(destination) as out:
+        write_json([pair_grammar_to_json(grammar)], out)
+
+
+def read_pair_grammar(source: Source) -> "PairGrammar":
+    """Load what ``write_pair_grammar`` or ``knotalign train pair-grammar`` stored."""
+    from knotalign.methods.fold_align.grammar import pair_grammar_from_json
+
+    with open_lines(source) as lines:
+        return pair_grammar_from_json(decoded_json("\n".join(line for _, line in lines)))
+
+
+def write_models(models: Iterable[Model], destination: str | os.PathLike[str]) -> None:
+    """Store models, one on each line. ``read`` loads them. The file appears whole or not at all."""
+    with open_output(destination) as out:
+        write_json(map(_model_to_json, models), out)
+
+
+def parse_models(lines: Lines) -> Iterator[Model]:
+    for number, line in lines:
+        if line:
+            with located(line=number):
+                model = _model_from_json(decoded_json(line))
+            yield model
+
+
+def decoded_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = getattr(error, "msg", "nested too deeply")
+        raise InputError(f"not valid JSON, and possibly incomplete: {cause}") from None
+
+
+def _model_to_json(model: Model) -> dict[str, Any]:
+    seed = model.seed
+    return {
+        **header("model", _VERSION),
+        "name": model.name,
+        "accession": model.accession,
+        "description": model.description,
+        "gathering_bits": model.gathering_bits,
+        "columns": "".join(".x"[kept] for kept in model._columns.tolist()),
+        "structure": structure_to_json(model.structure),
+        "breaks": model.breaks,
+        "seed": {
+            "names": seed.names,
+            "rows": seed.rows,
+            "structure": structure_to_json(seed.structure or Structure(seed.length)),
+        },
+        "scoring": model._scoring_id,
+        "statistics": model._statistics,
+        "scores": _scores_to_json(model._scores),
+        "search_scores": _scores_to_json(model._search_scores),
+    }
+
+
+def _model_from_json(record: Any) -> Model:
+    check_header(record, "model", _VERSION)
+    name = stored_value(record, "name", str)
+    columns = np.array([mark == "x" for mark in stored_value(record, "columns", str)], dtype=bool)
+    structure = structure_from_json(record, int(columns.sum()))
+    stored_seed = stored_value(record, "seed", dict)
+    seed = Alignment(
+        _texts(stored_seed, "names"),
+        _texts(stored_seed, "rows"),
+        structure_from_json(stored_seed, len(columns)),
+        name=name,
+    )
+    model = Model(
+        name,
+        stored_value(record, "accession", str),
+        stored_value(record, "description", str),
+        stored_value(record, "gathering_bits", (int, float, type(None))),
+        seed,
+        structure,
+        columns,
+        tuple(stored_array(record, ("breaks",), (-1,)).astype(int).tolist()),
+    )
+    if not all(0 < each < structure.length for each in model.breaks):
+        raise InputError("a strand break must lie between two positions")
+    statistics = {
+        name: stored_array(record, ("statistics", name), (-1,)).tolist()
+        for name in stored_value(record, "statistics", (dict, type(None))) or ()
+    }
+    return replace(
+        model,
+        _scores=_scores_from_json(record, "scores", model),
+        _search_scores=_scores_from_json(record, "search_scores", model),
+        _scoring_id=stored_value(record, "scoring", str),
+        _statistics=statistics or None,
+    )
+
+
+def _scores_to_json(scores: Scores | None) -> dict[str, Any]:
+    assert scores is not None, "public models come from build or read"
+    return {name: values.tolist() for name, values in vars(scores).items()}
+
+
+def _scores_from_json(record: Any, key: str, model: Model) -> Scores:
+    shapes = score_shapes(model._secondary.structure)
+    scores = Scores(**{name: stored_array(record, (key, name), shapes[name]) for name in shapes})
+    check_scores(scores)
+    return scores
+
+
+def _texts(record: Any, key: str) -> tuple[str, ...]:
+    texts = stored_value(record, key, list)
+    if not all(isinstance(text, str) for text in texts):
+        raise InputError(f"the field {key!r} should be a list of texts")
+    return tuple(texts)
+
+
+def structure_to_json(structure: Structure) -> dict[str, Any]:
+    families = structure.families
+    return {
+        "pairs": [(i + 1, j + 1) for i, j in structure.pairs],
+        "knots": [(i + 1, j + 1) for i, j in sorted(structure.knot_pairs)],
+        "families": [families.get(pair, "") for pair in structure.pairs] if families else [],
+    }
+
+
+def structure_from_json(record: Any, length: int) -> Structure:
+    pairs, knots = (
+        [(int(i) - 1, int(j) - 1) for i, j in stored_array(record, ("structure", key), (-1, 2))]
+        for key in ("pairs", "knots")
+    )
+    labels = _texts(record["structure"], "families")
+    if labels and len(labels) != len(pairs):
+        raise InputError("the field 'families' should have an entry for each pair, or none")
+    families = {pair: label for pair, label in zip(pairs, labels, strict=False) if label}
+    return Structure(length, pairs, knots=knots, families=families)

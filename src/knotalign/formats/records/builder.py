@@ -1,0 +1,159 @@
+"""Rows to objects, with a count of what had to change on the way."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from knotalign.formats.records.fasta import PlainRecords
+from knotalign.formats.records.row import Row
+from knotalign.formats.source import Source, source_name
+from knotalign.rna.alignment import Alignment
+from knotalign.rna.alphabet import encode, ungapped, unmodified
+from knotalign.rna.sequence import Sequence, unchecked_sequences
+from knotalign.rna.structure import restricted
+from knotalign.support.errors import InputError, located, warn
+from knotalign.support.unique_names import UniqueNames
+
+_EXAMPLES = 5
+
+
+class Mended:
+    """What was changed in the records of one file, to be reported once for each kind."""
+
+    def __init__(self, unit: str = "row") -> None:
+        self._unit = unit
+        self._counts: Counter[str] = Counter()
+        self._examples: dict[str, list[str]] = {}
+
+    def note(self, kind: str, name: str) -> None:
+        self._counts[kind] += 1
+        if self._counts[kind] <= _EXAMPLES:
+            self._examples.setdefault(kind, []).append(name)
+
+    def report(self, prefix: str = "") -> None:
+        for kind, count in self._counts.items():
+            examples = ", ".join(self._examples[kind]) + (", …" if count > _EXAMPLES else "")
+            warn(f"{prefix}{kind} {count} {self._unit}{'s' * (count > 1)} ({examples})")
+
+
+class Mender:
+    """On leaving the context, it gives one warning for each kind of change."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source_name(source)
+        self._names = UniqueNames()
+        self._mended = Mended("record")
+        self._admitted = self._empty = 0
+
+    def sequence(self, row: Row) -> Sequence | None:
+        try:
+            sequence = _as_sequence(row)
+        except InputError:
+            row = self._unmodified(row)
+            with located(self._source, row.line, row.name):
+                if len(ungapped(row.text)) < len(row.text):
+                    row = _without_gaps(row)
+                    if row.text:
+                        self._mended.note("removed the gaps from", row.name)
+                sequence = _as_sequence(row)
+        return self.admit(sequence)
+
+    def sequences(self, plain: PlainRecords) -> list[Sequence]:
+        new = self._names.claim_new(plain.names)
+        names = chain(plain.names[:new], map(self._unique, plain.names[new:]))
+        self._admitted += len(plain.names)
+        return unchecked_sequences(names, plain.residues, plain.descriptions)
+
+    def admit(self, sequence: Sequence) -> Sequence | None:
+        if not sequence.residues:
+            self._empty += 1
+            self._mended.note("skipped, for having no residues,", sequence.name)
+            return None
+        self._admitted += 1
+        name = self._unique(sequence.name)
+        return sequence if name == sequence.name else replace(sequence, name=name)
+
+    def alignment(self, rows: list[Row]) -> Alignment:
+        rows = [self._unmodified(row) for row in rows]
+        for row in rows:
+            if row.breaks:
+                cause = f"{row.name}: '&' joins two strands, but a row of an alignment is one"
+                raise InputError(cause, self._source, row.line)
+            if len(row.text) != len(rows[0].text):
+                raise InputError(
+                    f"not an alignment: {row.name} has length {len(row.text)} "
+                    f"but {rows[0].name} has length {len(rows[0].text)}",
+                    self._source,
+                    row.line,
+                )
+        if not any(ungapped(row.text) for row in rows):
+            raise InputError("every sequence in the file is empty", self._source)
+        named = {self._unique(row.name): row for row in rows}
+        with located(self._source):
+            return Alignment(
+                tuple(named),
+                tuple(row.text for row in rows),
+                row_structures={
+                    name: row.structure for name, row in named.items() if row.structure
+                },
+                sequence_annotations=tuple(
+                    (name, "DE", row.description) for name, row in named.items() if row.description
+                ),
+            )
+
+    def __enter__(self) -> "Mender":
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        self._names.close()
+        if error is not None:
+            return
+        if self._empty and not self._admitted:
+            raise InputError("every sequence in the file is empty", self._source)
+        self._mended.report(f"{self._source}: ")
+
+    def _unmodified(self, row: Row) -> Row:
+        with located(self._source, row.line, row.name):
+            text = unmodified(row.text)
+        if text == row.text:
+            return row
+        self._mended.note("read modified residues as their parent, or as N, in", row.name)
+        return replace(row, text=text)
+
+    def _unique(self, name: str) -> str:
+        unique = self._names.claim(name)
+        if unique != name:
+            self._mended.note("added a suffix to the repeated name of", unique)
+        return unique
+
+
+def _as_sequence(row: Row) -> Sequence:
+    return Sequence(
+        row.name,
+        row.text,
+        row.structure,
+        row.description,
+        breaks=row.breaks,
+        pair_probabilities=row.pair_probabilities,
+    )
+
+
+def _without_gaps(row: Row) -> Row:
+    text = ungapped(row.text)
+    if not (row.structure or row.breaks or row.pair_probabilities):
+        return replace(row, text=text)
+    present = encode(row.text) > 0
+    before = [0, *np.cumsum(present).tolist()]
+    return replace(
+        row,
+        text=text,
+        structure=row.structure and restricted(row.structure, present),
+        breaks=tuple(before[i] for i in row.breaks if 0 < before[i] < len(text)),
+        pair_probabilities=tuple(
+            (before[i], before[j], p)
+            for i, j, p in row.pair_probabilities
+            if present[i] and present[j]
+        ),
+    )

@@ -1,0 +1,1 @@
+"""The network and the optimiser under every trained parameter set."""

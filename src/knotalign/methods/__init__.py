@@ -1,0 +1,1 @@
+"""One folder for each of a user's jobs, with its function in ``api.py``."""

@@ -1,0 +1,217 @@
+"""``knotalign.align`` and ``knotalign.score_alignment``."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Literal
+
+from knotalign.engine.decomposition import TreeDecomposition, elimination_order
+from knotalign.engine.ordering import HEURISTICS, structure_graph
+from knotalign.methods.align.options import Options, check_choice
+from knotalign.methods.align.result import AlignedTarget
+from knotalign.methods.align.tiers import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
+from knotalign.profile.licorna import LicornaScoring
+from knotalign.profile.model import Model, as_model
+from knotalign.profile.motifs import is_motif, with_motif
+from knotalign.profile.profile import Profile
+from knotalign.profile.trained import TrainedScoring, default_scoring
+from knotalign.rna.alignment import Alignment, residue_numbers
+from knotalign.rna.alphabet import check_letters, encode
+from knotalign.rna.sequence import Sequence, single_strands
+from knotalign.rna.structure import Structure
+from knotalign.support.errors import InputError, MemoryLimitError, located, warn
+from knotalign.support.executor import chunked, ordered_map, thread_count
+from knotalign.support.sizes import table_bytes
+
+Scoring = Literal["default", "licorna"] | LicornaScoring | TrainedScoring
+Mode = Literal["auto", "global", "glocal", "truncated", "local"]
+Ordering = Literal["weighted", "min-degree", "min-fill", "lex-bfs", "mcs"] | TreeDecomposition
+
+_CELLS_PER_BATCH = 300_000  # some ten milliseconds of work
+
+
+def align(
+    query: Sequence | Alignment | Model,
+    targets: Iterable[Sequence | str] | Sequence | str,
+    *,
+    scoring: Scoring = "default",
+    mode: Mode | None = None,
+    decode: Literal["optimal", "mea"] | None = None,
+    exact: bool = False,
+    bound: bool = True,
+    band: int | None = None,
+    best: int | None = None,
+    within: float | None = None,
+    samples: int | None = None,
+    temperature: float = 1.0,
+    gamma: float = 1.0,
+    confidence: bool = False,
+    posteriors: bool = False,
+    knots: bool = True,
+    ordering: Ordering = "weighted",
+    seed: int = 0,
+    threads: int | None = None,
+    max_memory: int | str = "4G",
+    scheduler: str | None = None,
+    on_failure: Callable[[MemoryLimitError], None] | None = None,
+) -> Iterator[AlignedTarget]:
+    """Align each target to a structure or a family, pseudoknots included (Wang 2017).
+
+    Targets are read as they are needed, and their alignments come in the same order.
+
+    Args:
+        query: A sequence with a structure, an alignment with a consensus structure, or a model.
+        targets: Sequences, or their residues as strings.
+        scoring: ``default`` is a model's own scores, or else the shipped trained ones. The scheme
+            sets the defaults of ``mode`` and ``decode``: ``auto`` and ``mea``, but for ``licorna``.
+        mode: ``global`` scores the whole target; ``glocal`` lets it overhang both ends for free;
+            ``truncated`` also lets it lack the query's ends; ``local`` aligns any part of each;
+            ``auto`` weighs all of these by trained odds. A 3D motif defaults to ``glocal``.
+        decode: ``optimal`` for the best score, or ``mea`` for the maximum expected accuracy.
+            ``exact``, ``best`` and ``within`` make the default ``optimal``.
+        exact: Prune only by proof. Without it pruning is heuristic, and may lose the optimum.
+        bound: With ``optimal``, also bound the best score from above. It changes no alignment.
+        band: Match query position k only to residues within this distance of the diagonal.
+        best: List this many of the best alignments.
+        within: List the alignments that score at most this much below the best.
+        samples: Draw this many alignments at random, by weight.
+        temperature: An alignment weighs ``exp(score / temperature)``.
+        gamma: The weight of pairs against unpaired positions in ``mea``.
+        confidence: Give each residue's posterior, even where no sum is otherwise needed.
+        posteriors: Give all match posteriors.
+        knots: If false, score only a largest nested set of the query's pairs.
+        ordering: How to order the elimination. It changes time and memory, not scores.
+        seed: For ``samples``.
+        threads: By default, one for each usable core. It changes no result.
+        max_memory: In bytes, or as text such as ``"4G"``. With ``scheduler``, for each worker.
+        scheduler: The address of a Dask scheduler that is to do the work. It changes no result.
+        on_failure: Called for each target that does not fit. Without it the error is raised.
+
+    >>> knot = Sequence("knot", "GGCACGAGCCACG", Structure.from_brackets("(((.[[.))).]]"))
+    >>> (found,) = align(knot, "CGCAUGUAGCGACA", scoring="licorna", exact=True)
+    >>> found.query_row, found.structure.to_brackets(), found.proven
+    ('GGCACG-AGCCACG', '(((.[[..))).]]', True)
+    """
+    scheme = _scheme(scoring)
+    if decode is None:
+        wants_optimum = exact or best is not None or within is not None
+        decode = "optimal" if wants_optimum else scheme._decode
+    options = Options(
+        decode=decode,
+        exact=exact,
+        bound=bound,
+        band=band,
+        best=best,
+        within=within,
+        samples=samples,
+        temperature=temperature,
+        gamma=gamma,
+        confidence=confidence,
+        posteriors=posteriors,
+        seed=seed,
+    )
+    trained = isinstance(scheme, TrainedScoring)
+    prepared = as_model(query, knots=knots)
+    aligner = Aligner(
+        prepared.consensus,
+        profile_of(prepared, scoring, mode),
+        options,
+        _order(ordering, prepared.structure),
+        table_bytes(max_memory),
+        trained_pruning(prepared.structure.length, len(prepared.seed.rows))
+        if trained
+        else LICORNA_PRUNING,
+        match_gains(prepared.structure, gamma) if trained else None,
+    )
+    return _stream(aligner, single_strands(targets), thread_count(threads), scheduler, on_failure)
+
+
+def score_alignment(
+    query: Sequence | Alignment | Model,
+    query_row: str,
+    target_row: str,
+    *,
+    scoring: Scoring = "default",
+    mode: Mode | None = None,
+    knots: bool = True,
+) -> float:
+    """The score that ``align`` gives to the matches of two gapped rows.
+
+    Of ``query_row``, only the places of its residues count: one for each query position.
+
+    >>> hairpin = Sequence("hairpin", "GAC", Structure.from_brackets("(.)"))
+    >>> round(score_alignment(hairpin, "GAC", "G-C", scoring="licorna"), 2)
+    0.62
+    """
+    return score_rows(
+        profile_of(as_model(query, knots=knots), scoring, mode), query_row, target_row
+    )
+
+
+def profile_of(query: Model, scoring: Scoring, mode: str | None) -> Profile:
+    scheme = _scheme(scoring)
+    if mode is None:
+        sought = isinstance(scheme, TrainedScoring) and is_motif(query)
+        mode = "glocal" if sought else scheme._modes[0]
+    check_choice(
+        "mode" if isinstance(scheme, TrainedScoring) else "with licorna, mode", mode, scheme._modes
+    )
+    secondary = query._secondary
+    if scoring == "default" and query._scores is not None:
+        return with_motif(query._scores.profile(secondary.structure, mode), query)
+    if scoring == "default" and query._scoring_id not in ("", default_scoring()._id):
+        warn(f"{query.name} was built with other parameters; without its knots it gets the default")
+    return with_motif(scheme._profile(secondary, mode), query)
+
+
+def score_rows(profile: Profile, query_row: str, target_row: str) -> float:
+    for row in (query_row, target_row):
+        check_letters(row, gaps=True)
+    if len(query_row) != len(target_row):
+        raise InputError(f"the rows have lengths {len(query_row)} and {len(target_row)}")
+    target = encode(target_row)
+    matches = residue_numbers(target)[encode(query_row) > 0]
+    if len(matches) != profile.structure.length:
+        raise InputError(
+            f"the query's row has {len(matches)} residues, "
+            f"but the query has {profile.structure.length} positions"
+        )
+    return profile.score(target[target > 0], matches)
+
+
+def _scheme(scoring: Scoring) -> LicornaScoring | TrainedScoring:
+    if isinstance(scoring, LicornaScoring | TrainedScoring):
+        return scoring
+    check_choice("scoring", scoring, ("default", "licorna"))
+    return default_scoring() if scoring == "default" else LicornaScoring()
+
+
+def _order(ordering: Ordering, structure: Structure) -> list[int]:
+    if isinstance(ordering, TreeDecomposition):
+        with located(what="the tree decomposition does not fit the query"):
+            return elimination_order(ordering, structure_graph(structure))
+    check_choice("ordering", ordering, ("weighted", *HEURISTICS))
+    return [] if ordering == "weighted" else HEURISTICS[ordering](structure_graph(structure))
+
+
+def _stream(
+    aligner: Aligner,
+    targets: Iterator[Sequence],
+    threads: int,
+    scheduler: str | None,
+    on_failure: Callable[[MemoryLimitError], None] | None,
+) -> Iterator[AlignedTarget]:
+    options = aligner.options
+    one_by_one = options.exact or options.lists or options.samples
+    positions = len(aligner.query) + 20
+    batches = chunked(
+        targets,
+        lambda target: positions * (len(target) + 20),
+        0 if one_by_one else _CELLS_PER_BATCH,
+    )
+    for results in ordered_map(aligner, batches, threads, aligner.cancel, scheduler):
+        for result in results:
+            if isinstance(result, AlignedTarget):
+                yield result
+            elif on_failure is None:
+                raise result
+            else:
+                on_failure(result)

@@ -1,0 +1,1 @@
+"""The fixed-parameter algorithm of Möhl (2009): ``--method fpt``."""

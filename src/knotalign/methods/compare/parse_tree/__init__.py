@@ -1,0 +1,1 @@
+"""Alignment along a parse tree (Möhl 2009): ``--method parse-tree``."""

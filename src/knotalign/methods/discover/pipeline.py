@@ -1,0 +1,125 @@
+"""From one family's homologs to its ranked candidates (Möhl 2009, section 6.2). Heuristic."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from knotalign import _core
+from knotalign.decode.pairs import PairProbabilities
+from knotalign.methods.discover.evidence import beliefs, shipped_network
+from knotalign.methods.discover.homologs import Columns, Homologs
+from knotalign.methods.discover.joining import compensated_pairs, crossing_score, joined
+from knotalign.methods.discover.places import Group, groups
+from knotalign.methods.discover.pseudoknots import Pseudoknot, simple_pseudoknots
+from knotalign.methods.discover.result import ConservedKnot, KnotMember
+from knotalign.methods.discover.significance import Null
+from knotalign.methods.msa.default import align_members
+from knotalign.methods.msa.weights import Tables
+from knotalign.rna.sequence import Sequence
+from knotalign.rna.structure import Structure
+from knotalign.support.errors import InputError
+from knotalign.support.sizes import check_memory, table_bytes
+
+LEAST_BELIEF = 0.02
+PAIR_COST = 0.05
+KNOTS_PER_HOMOLOG = 30
+LEAST_MEMBERS = 3
+
+_PAIRS_PER_RESIDUE = 3
+_BYTES_PER_TWO_COLUMNS = 200
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    candidates: int = 5
+    support_margin: float = 0.2
+    shuffles: int = 199
+    seed: int = 0
+    max_memory: int | str = "4G"
+    network: Tables = field(default_factory=shipped_network)
+
+    def __post_init__(self) -> None:
+        for name, most in (("candidates", 1000), ("shuffles", 100_000)):
+            if not 1 <= (value := getattr(self, name)) <= most:
+                raise InputError(f"{name} must lie between 1 and {most}, not {value}")
+        if not 0 <= self.support_margin <= 1:
+            raise InputError(f"support_margin must lie between 0 and 1, not {self.support_margin}")
+        if self.seed < 0:
+            raise InputError(f"the seed must not be negative, as {self.seed} is")
+
+    @cached_property
+    def budget(self) -> _core.Budget:
+        return _core.Budget(table_bytes(self.max_memory))
+
+    def knots(
+        self,
+        family: str,
+        members: list[Sequence],
+        columns: list[Columns] | None = None,
+        threads: int = 1,
+    ) -> list[ConservedKnot]:
+        """Best first. Without ``columns``, the members are aligned first."""
+        check_memory(needed_bytes(max(map(len, members))), self.budget)
+        if columns is None:
+            columns = align_members(members, threads=threads, max_memory=self.max_memory)
+        homologs = Homologs(members, columns)
+        check_memory(needed_bytes(homologs.width), self.budget)
+        believed = beliefs(homologs, self.network, self.budget)
+        own = [_predicted(*each) for each in zip(members, believed, strict=True)]
+        found = groups(homologs, own, min(LEAST_MEMBERS, len(members)), self.budget)
+        null = Null(homologs, self.shuffles, self.seed)
+        knots = [
+            self._judged(family, homologs, group, null) for group in self._kept(found, columns)
+        ]
+        knots.sort(key=lambda knot: -knot.score)
+        return [replace(knot, rank=rank) for rank, knot in enumerate(knots, 1)]
+
+    def _kept(self, found: list[Group], columns: list[Columns]) -> list[Group]:
+        """Those with nearly as much support as any that they overlap."""
+        spans = []
+        for group in found:
+            x, centre = next(iter(group.knots.items()))
+            spans.append((columns[x][centre.span[0]], columns[x][centre.span[1] - 1]))
+        (first, last), support = np.reshape(spans, (-1, 2)).T, np.array([x.support for x in found])
+        return [
+            group
+            for group, (start, end) in zip(found, spans, strict=True)
+            if group.support
+            >= (1 - self.support_margin) * support[(first <= end) & (start <= last)].max()
+        ][: self.candidates]
+
+    def _judged(self, family: str, homologs: Homologs, group: Group, null: Null) -> ConservedKnot:
+        members = {x: _cut_out(homologs.members[x], knot) for x, knot in group.knots.items()}
+        alignment = joined(
+            [Sequence(each.name, each.residues, each.structure) for each in members.values()],
+            self.max_memory,
+        )
+        # The test takes the first alignment's columns: ``compare`` would line up chance stems too.
+        x, centre = next(iter(group.knots.items()))
+        column = homologs.columns[x].tolist()
+        pvalue = null.pvalue(
+            *([(column[i], column[j]) for i, j in s.pairs] for s in (centre.first, centre.second))
+        )
+        score = crossing_score(compensated_pairs(alignment))
+        ordered = tuple(members[x] for x in sorted(members))
+        return ConservedKnot(family, 0, score, pvalue, group.support, ordered, alignment)
+
+
+def needed_bytes(columns: int) -> int:
+    return _BYTES_PER_TWO_COLUMNS * columns**2
+
+
+def _predicted(member: Sequence, believed: PairProbabilities) -> list[Pseudoknot]:
+    i, j, p = believed
+    likeliest = np.argsort(-p, kind="stable")[: _PAIRS_PER_RESIDUE * len(member)]
+    kept = likeliest[p[likeliest] > LEAST_BELIEF]
+    pairs = zip(i[kept].tolist(), j[kept].tolist(), strict=True)
+    gains = dict(zip(pairs, (p[kept] - PAIR_COST).tolist(), strict=True))
+    return simple_pseudoknots(gains, KNOTS_PER_HOMOLOG)
+
+
+def _cut_out(member: Sequence, knot: Pseudoknot) -> KnotMember:
+    start, end = knot.span
+    structure = Structure(end - start, [(i - start, j - start) for i, j in knot.pairs])
+    return KnotMember(member.name, start, end, member.residues[start:end], structure)

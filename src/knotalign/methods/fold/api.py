@@ -1,0 +1,149 @@
+"""``knotalign.fold`` and ``knotalign.find_ambiguity``."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Literal
+
+from knotalign import _core
+from knotalign.decode.pairs import PairProbabilities
+from knotalign.methods.fold.ambiguity import Witness, ambiguity
+from knotalign.methods.fold.constraints import Constraint, unread
+from knotalign.methods.fold.folder import Folding
+from knotalign.methods.fold.grammar import Grammar, shipped
+from knotalign.methods.fold.options import Options
+from knotalign.methods.fold.parser import Parser
+from knotalign.methods.fold.result import Folded
+from knotalign.rna.sequence import Sequence, named_sequences, one_strand
+from knotalign.support.errors import InputError, MemoryLimitError, warn
+from knotalign.support.executor import chunked, ordered_map, thread_count
+from knotalign.support.sizes import table_bytes
+
+Failure = InputError | MemoryLimitError
+
+_CELLS_PER_BATCH = 100_000  # some ten milliseconds of work
+
+
+def fold(
+    sequences: Iterable[Sequence | str] | Sequence | str,
+    *,
+    grammar: Grammar | str = "default",
+    decode: Literal["optimal", "mea"] | None = None,
+    gamma: float | None = None,
+    knots: bool = False,
+    samples: int | None = None,
+    given: bool = False,
+    posteriors: bool = False,
+    constraint: str | None = None,
+    keep_pairs: bool = False,
+    max_span: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    max_memory: int | str = "4G",
+    on_failure: Callable[[Failure], None] | None = None,
+) -> Generator[Folded, None, None]:
+    """Predict the structure of each sequence with a stochastic grammar (Dowell 2004).
+
+    Sequences are read as they are needed, and their structures come in the same order.
+
+    Args:
+        sequences: Sequences, or their residues as strings.
+        grammar: A trained grammar, or the name of a shipped one, such as ``G6``.
+        decode: ``mea``, the default, for the maximum expected accuracy, or ``optimal`` for the
+            most probable parse.
+        gamma: With it, ``mea`` counts the positions that are right, a paired one so many times.
+            Without it, accuracy is the F1 of the pairs.
+        knots: Add a layer of crossing stems. This step alone is a heuristic.
+        samples: Draw this many structures at random, by probability.
+        given: Predict nothing, but give the probability of each sequence's own structure,
+            without its knots.
+        posteriors: Fill in each sequence's ``pair_probabilities``, down to 0.0001.
+        constraint: A symbol for each residue: brackets for a forced pair, ``x`` for unpaired,
+            ``|`` for paired, ``.`` for free.
+        keep_pairs: Force the pairs of each sequence's own structure.
+        max_span: No pair encloses more residues than this, its own two included. Time and memory
+            then grow in proportion to length.
+        seed: For ``samples``.
+        threads: By default, one for each usable core. It changes no result.
+        max_memory: In bytes, or as text such as ``"4G"``.
+        on_failure: Called for each sequence that has a strand break, or does not fit the memory
+            or the constraints. Without it the error is raised.
+
+    >>> (found,) = fold("GGGGCAAAAGCCCC")
+    >>> found.structure.to_brackets()
+    '(((((....)))))'
+    """
+    options = Options(
+        decode=decode,
+        gamma=gamma,
+        knots=knots,
+        samples=samples,
+        given=given,
+        posteriors=posteriors,
+        constraint=None if constraint is None else Constraint.from_text(constraint),
+        keep_pairs=keep_pairs,
+        max_span=max_span,
+        seed=seed,
+    )
+    trained = _named(grammar)
+    Parser(trained, Sequence("", ""))  # refuses an untrained grammar once, not for each sequence
+    budget, width = _core.Budget(table_bytes(max_memory)), thread_count(threads)
+    return _stream(named_sequences(sequences), trained, options, budget, width, on_failure)
+
+
+def find_ambiguity(grammar: Grammar | str, *, seed: int = 0) -> Witness | None:
+    """A structure that a grammar derives in several ways, if a search finds one.
+
+    Such a grammar's most probable parse need not be its most probable structure (Dowell 2004,
+    section 3.2). A witness proves ambiguity; ``None`` is only evidence against it.
+
+    >>> find_ambiguity("G1") is None, find_ambiguity("G6") is None
+    (False, True)
+    """
+    Options(seed=seed)
+    return ambiguity(_named(grammar), seed)
+
+
+def pair_probabilities(sequence: Sequence, budget: _core.Budget | None = None) -> PairProbabilities:
+    """``(i, j, probability)`` under the default grammar."""
+    parser = Parser(shipped("default"), sequence, unpaired=unread(sequence), budget=budget)
+    return parser.pair_probabilities()
+
+
+def _named(grammar: Grammar | str) -> Grammar:
+    return shipped(grammar) if isinstance(grammar, str) else grammar
+
+
+def _stream(
+    sequences: Iterator[Sequence],
+    grammar: Grammar,
+    options: Options,
+    budget: _core.Budget,
+    threads: int,
+    on_failure: Callable[[Failure], None] | None,
+) -> Generator[Folded, None, None]:
+    def work(batch: list[Sequence]) -> list[Folded | Failure]:
+        found: list[Folded | Failure] = []
+        for sequence in batch:
+            try:
+                found += Folding(one_strand(sequence), grammar, options, budget).results()
+            except (InputError, MemoryLimitError) as error:
+                found.append(error)
+        return found
+
+    knotted = 0
+
+    def cells(sequence: Sequence) -> int:
+        nonlocal knotted
+        knotted += bool(options.given and sequence.structure and sequence.structure.knot_pairs)
+        return (len(sequence) + 40) ** 2
+
+    batches = chunked(sequences, cells, 0 if options.samples else _CELLS_PER_BATCH)
+    for results in ordered_map(work, batches, threads, budget.cancel):
+        for result in results:
+            if isinstance(result, Folded):
+                yield result
+            elif on_failure is None:
+                raise result
+            else:
+                on_failure(result)
+    if knotted:
+        warn(f"left out the knots of {knotted} of the structures, since grammars derive none")

@@ -1,0 +1,1 @@
+"""Consan's full and pinned algorithms (Dowell 2004)."""

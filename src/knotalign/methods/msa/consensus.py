@@ -1,0 +1,135 @@
+"""The consensus structure of aligned members, knots included. Heuristic."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knotalign import _core
+from knotalign.decode.pairs import PairProbabilities, heaviest_nested
+from knotalign.methods.msa.anchors import representatives
+from knotalign.methods.msa.covariation import FEATURES, column_evidence
+from knotalign.methods.msa.pairing import (
+    Member,
+    has_given_structure,
+    logistic,
+    own_pairs,
+    sparse,
+)
+from knotalign.methods.msa.weights import Perceptron, Tables, network_shapes, tables_from_json
+from knotalign.rna.alphabet import CANONICAL, encode
+from knotalign.rna.sequence import Sequence
+from knotalign.rna.structure import Structure
+from knotalign.support.executor import ordered_map
+from knotalign.support.sizes import check_memory, table_bytes
+
+Columns = NDArray[np.intp]
+
+NETWORK = "msa-consensus"
+SHAPES = network_shapes(NETWORK, FEATURES)
+
+LEAST_BELIEF = 0.3
+
+_BYTES_PER_CELL = 60
+_MOST_FOLDED = 24
+_GIVEN_SHARE = 0.7
+
+
+def consensus_structure(
+    members: list[Sequence], columns: list[Columns], *, max_memory: int | str = "4G"
+) -> Structure:
+    """Pairs of columns, each column in one at most.
+
+    Given structures vote. For the other members, a trained network weighs their dot plots or
+    predicted pair probabilities and their covariation.
+    """
+    width = max((int(each[-1]) + 1 for each in columns if len(each)), default=0)
+    given = [x for x, member in enumerate(members) if has_given_structure(member)]
+    share = 1 if len(given) == len(members) else _GIVEN_SHARE if given else 0
+    parts: list[PairProbabilities] = []
+    for x in given:
+        i, j, p = own_pairs(members[x])
+        parts.append((columns[x][i], columns[x][j], share * p / len(given)))
+    if share < 1 and width:
+        i, j, p = _predicted(members, columns, _core.Budget(table_bytes(max_memory)))
+        parts.append((i, j, (1 - share / 2) * p))
+    if not parts:
+        return Structure(width)
+    i, j, p = map(np.concatenate, zip(*parts, strict=True))
+    return layered(width, *sparse((i, j, p), width, 0).entries())
+
+
+def _predicted(
+    members: list[Sequence], columns: list[Columns], budget: _core.Budget
+) -> PairProbabilities:
+    chosen = representatives(members, _MOST_FOLDED)
+    places = np.unique(np.concatenate([columns[x] for x in chosen]))
+    check_memory(
+        _BYTES_PER_CELL * len(places) ** 2, budget, f"the consensus of {len(places)} columns"
+    )
+    rows = [members[x] for x in chosen]
+    found = ordered_map(lambda row: own_pairs(row, budget), rows, 1, budget.cancel)
+    folded = list(map(Member, rows, found))
+    (i, j), features = column_evidence(
+        folded, [np.searchsorted(places, columns[x]) for x in chosen], len(places)
+    )
+    return places[i], places[j], logistic(Perceptron(_shipped(), NETWORK, features).outputs)
+
+
+def layered(
+    width: int, i: NDArray[np.integer], j: NDArray[np.integer], beliefs: NDArray[np.floating]
+) -> Structure:
+    """The heaviest nested layer of believed pairs, then that of the columns it leaves, and so on.
+
+    These are the levels of IPknot (Sato et al. 2011), chosen in turn. A pair that crosses an
+    earlier layer needs a stacked neighbour, unless it is believed twice as much as it must be.
+
+    >>> i, j = np.array([0, 1, 3, 4]), np.array([7, 6, 10, 9])
+    >>> layered(11, i, j, np.array([0.9, 0.9, 0.5, 0.5])).to_wuss()
+    '<<.AA.>>.aa'
+    """
+    gains, pairs = beliefs - LEAST_BELIEF, list[tuple[int, int]]()
+    while len(chosen := heaviest_nested(width, i, j, gains)):
+        layer = dict(
+            zip(
+                zip(i[chosen].tolist(), j[chosen].tolist(), strict=True), gains[chosen], strict=True
+            )
+        )
+        pairs += [
+            (a, b)
+            for (a, b), gain in layer.items()
+            if not pairs
+            or gain > LEAST_BELIEF
+            or (a - 1, b + 1) in layer
+            or (a + 1, b - 1) in layer
+        ]
+        taken = np.concatenate([i[chosen], j[chosen]])
+        gains = np.where(np.isin(i, taken) | np.isin(j, taken), 0, gains)
+    return Structure(width, pairs)
+
+
+def own_structures(
+    members: list[Sequence], columns: list[Columns], consensus: Structure
+) -> list[Structure]:
+    """Each member's given structure, or else the consensus pairs that it has as AU, GC or GU."""
+    structures = []
+    for member, own in zip(members, columns, strict=True):
+        structure = member.structure
+        if structure is None:
+            places, codes = np.full(consensus.length, -1), encode(member.residues)
+            places[own] = np.arange(len(member))
+            structure = consensus.project(places, len(member))
+            structure = structure.keeping(
+                (i, j) for i, j in structure.pairs if CANONICAL[codes[i], codes[j]]
+            )
+        structures.append(structure)
+    return structures
+
+
+@cache
+def _shipped() -> Tables:
+    """The network that ``tools/train_msa.py`` makes."""
+    record = json.loads(Path(__file__).with_suffix(".json").read_bytes())
+    return tables_from_json(NETWORK, SHAPES, record)

@@ -1,0 +1,126 @@
+"""The default method: consistent posteriors, progressive alignment, and refinement. Heuristic."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from knotalign import _core
+from knotalign.methods.align.options import check_choice
+from knotalign.methods.msa.anchors import representatives, word_similarity
+from knotalign.methods.msa.orders import (
+    ORDERS,
+    guide_tree,
+    linear_tree,
+    merge_along,
+    merge_building_tree,
+)
+from knotalign.methods.msa.pairing import Member, own_pairs
+from knotalign.methods.msa.posteriors import ROUNDS, Library
+from knotalign.methods.msa.progressive import Columns, Group, Joiner
+from knotalign.methods.msa.weights import shipped_weights
+from knotalign.rna.sequence import Sequence
+from knotalign.support.executor import ordered_map, thread_count
+from knotalign.support.sizes import check_memory, table_bytes
+
+Progress = Callable[[int, int], None]
+
+ANCHORS = 12
+REFINEMENTS = 1
+
+_BYTES_PER_CELL = 100
+_BYTES_PER_LINKED_RESIDUE = 400
+_BYTES_PER_RESIDUE = 1500
+_BYTES_PER_TWO_MEMBERS = 24
+
+
+def align_members(
+    members: list[Sequence],
+    *,
+    order: str = "tree",
+    threads: int | None = None,
+    max_memory: int | str = "4G",
+    on_progress: Progress | None = None,
+) -> list[Columns]:
+    """For each member, the column of each residue.
+
+    ``on_progress`` is told how many steps are done, and of how many. Threads change no result.
+    """
+    check_choice("order", order, ORDERS)
+    if len(members) < 2:
+        return [np.arange(len(member)) for member in members]
+    anchors = representatives(members, ANCHORS)
+    table = 0 if order == "linear" else _BYTES_PER_TWO_MEMBERS * len(members) ** 2
+    library = _library(members, anchors, threads, max_memory, on_progress, table)
+    return aligned(library, order)
+
+
+def aligned(library: Library, order: str) -> list[Columns]:
+    joiner, count = Joiner(library), len(library.members)
+    singles = map(joiner.single, range(count))
+    if order == "tree-building":
+        whole = merge_building_tree(
+            singles, lambda pairs: [joiner.similarity(*pair) for pair in pairs], joiner.join
+        )
+    elif order == "tree":
+        similarity = word_similarity([member.sequence for member in library.members])
+        whole = merge_along(guide_tree(similarity), singles, joiner.join)
+    else:
+        whole = merge_along(linear_tree(count), singles, joiner.join)
+    for _ in range(REFINEMENTS):
+        whole = joiner.refined(whole)
+    return joiner.columns(whole)
+
+
+def align_groups(
+    members_a: list[Sequence],
+    columns_a: list[Columns],
+    members_b: list[Sequence],
+    columns_b: list[Columns],
+    *,
+    threads: int | None = None,
+    max_memory: int | str = "4G",
+    on_progress: Progress | None = None,
+) -> list[Columns]:
+    """The columns of the members of both groups, in order. Neither group is disturbed."""
+    if not members_a or not members_b:
+        return [*columns_a, *columns_b]
+    anchors = representatives(members_b, max(ANCHORS // 2, ANCHORS - len(members_a)))
+    anchors = representatives(members_a, ANCHORS - len(anchors)) + [
+        len(members_a) + z for z in anchors
+    ]
+    members = [*members_a, *members_b]
+    joiner = Joiner(_library(members, anchors, threads, max_memory, on_progress))
+
+    def group(columns: list[Columns], first: int) -> Group:
+        places = (np.asarray(each, dtype=np.intp) for each in columns)
+        return joiner.stacked([(joiner.single(x), own) for x, own in enumerate(places, first)])
+
+    return joiner.columns(joiner.join(group(columns_a, 0), group(columns_b, len(members_a))))
+
+
+def _library(
+    members: list[Sequence],
+    anchors: list[int],
+    threads: int | None,
+    max_memory: int | str,
+    on_progress: Progress | None,
+    more_bytes: int = 0,
+) -> Library:
+    """Only as many threads run as have room for their tables."""
+    budget = _core.Budget(table_bytes(max_memory))
+    residues, longest = sum(map(len, members)), max(map(len, members))
+    kept = more_bytes + residues * (_BYTES_PER_RESIDUE + _BYTES_PER_LINKED_RESIDUE * len(anchors))
+    working = _BYTES_PER_CELL * (longest + 1) ** 2
+    check_memory(kept + working, budget, f"aligning {len(members)} sequences of up to {longest} nt")
+    width = min(thread_count(threads), int(budget.limit_bytes - kept) // working)
+
+    def prepared(sequence: Sequence) -> Member:
+        return Member(sequence, own_pairs(sequence, budget))
+
+    folded = list(ordered_map(prepared, members, width, budget.cancel))
+    library = Library(shipped_weights(), folded, anchors, width)
+    for done in range(1, ROUNDS + 2):
+        library.advance()
+        if on_progress:
+            on_progress(done, ROUNDS + 1)
+    return library

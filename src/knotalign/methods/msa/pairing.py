@@ -1,0 +1,187 @@
+"""What is believed of one member's pairs, from its own folding and from its homologs.
+
+As in TurboFold (Harmanci et al. 2011), the homologs' pair probabilities are carried over by the
+match posteriors. A trained network weighs that evidence, and lets pairs cross. Heuristic.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knotalign import _core
+from knotalign._core import Sparse
+from knotalign.decode.pairs import PairProbabilities, heaviest_nested
+from knotalign.methods.fold.api import pair_probabilities
+from knotalign.methods.fold_align.blend import features_of
+from knotalign.methods.msa.weights import Floats, Perceptron, Tables, log_scale
+from knotalign.rna.alphabet import CANONICAL, SHARES, encode
+from knotalign.rna.sequence import Sequence
+from knotalign.rna.structure import pair_ends
+from knotalign.support.errors import MemoryLimitError
+
+Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
+
+FLOOR = 3e-3
+"""Smaller probabilities are dropped."""
+
+_LEAST_LOOP = 3
+
+
+def own_pairs(member: Sequence, budget: _core.Budget | None = None) -> PairProbabilities:
+    """A member's dot plot, or else its structure, or else what the default grammar predicts."""
+    if member.pair_probabilities:
+        i, j, p = np.array(member.pair_probabilities).T
+        return i.astype(np.intp), j.astype(np.intp), p
+    if member.structure is not None:
+        return *pair_ends(member.structure), np.ones(len(member.structure.pairs))
+    known = _foldings(member.residues)
+    if not known:
+        try:
+            known.append(pair_probabilities(member, budget))
+        except MemoryLimitError as error:
+            raise MemoryLimitError(member.name, error.cause, error.needed_bytes) from None
+    return known[0]
+
+
+@lru_cache(maxsize=32)
+def _foldings(residues: str) -> list[PairProbabilities]:
+    """Where a recent folding is kept, since both the alignment and its consensus ask for it."""
+    return []
+
+
+def has_given_structure(member: Sequence) -> bool:
+    return member.structure is not None and not member.pair_probabilities
+
+
+def sparse(pairs: PairProbabilities, length: int, floor: float = FLOOR) -> Sparse:
+    i, j, p = (each[pairs[2] > floor] for each in pairs)
+    return Sparse.summed(
+        i.astype(np.int64), j.astype(np.int64), p.astype(np.float32), length, length
+    )
+
+
+def dense(matrix: Sparse) -> Floats:
+    values = np.zeros(matrix.shape, dtype=np.float32)
+    rows, columns, entries = matrix.entries()
+    values[rows, columns] = entries
+    return values
+
+
+def stackable(codes: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Which positions i < j could pair within a stack of three canonical pairs."""
+    able = np.triu(CANONICAL[codes][:, codes], _LEAST_LOOP + 1)
+    middles = able[1:-1, 1:-1] & able[:-2, 2:] & able[2:, :-2]
+    stacked = np.zeros_like(able)
+    for part in (stacked[1:-1, 1:-1], stacked[:-2, 2:], stacked[2:, :-2]):
+        part |= middles
+    return stacked
+
+
+class Member:
+    """A sequence, and what it shows alone."""
+
+    def __init__(self, sequence: Sequence, pairs: PairProbabilities) -> None:
+        self.sequence, self.pairs = sequence, pairs
+        self.given = has_given_structure(sequence)
+        self.codes = encode(sequence.residues)
+
+    @cached_property
+    def evidence(self) -> tuple[Sparse, Sparse]:
+        """For homologs: the square roots of its pair probabilities, and the pairs it can stack."""
+        i, j, p = self.pairs
+        roots = sparse((i, j, np.sqrt(p)), len(self.codes), 0.03)
+        return roots, Sparse.above(stackable(self.codes).astype(np.float32), 0)
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """Pair probabilities at [i, j] and at [j, i], and the features of residues that follow."""
+
+    downstream: Sparse
+    upstream: Sparse
+    features: Floats
+
+    @classmethod
+    def of(cls, member: Member, pairs: PairProbabilities) -> "Pairing":
+        matrix = sparse(pairs, len(member.codes))
+        features = features_of(member.sequence, pairs).residue_features.astype(np.float32)
+        return cls(matrix, matrix.transposed(), features)
+
+
+@dataclass(frozen=True)
+class Homolog:
+    """Another member, with the match posteriors that lead to it and back."""
+
+    member: Member
+    pairing: Pairing
+    there: Sparse
+    back: Sparse
+
+
+def family_features(member: Member, own: Pairing, homologs: list[Homolog]) -> Floats:
+    """For each residue, the means of what it matches: bases, pairing, presence; and certainty."""
+
+    def shown(one: Member, pairing: Pairing) -> Floats:
+        parts = SHARES[one.codes] - 0.25, pairing.features[:, 1:4], np.ones((len(one.codes), 1))
+        return np.hstack(parts, dtype=np.float32)
+
+    means, certainty = shown(member, own), np.ones(len(member.codes))
+    for other in homologs:
+        _core.add_dense_product(means, other.there, shown(other.member, other.pairing))
+        rows, _, values = other.there.entries()
+        certainty += np.bincount(rows, values**2, len(certainty))
+    means /= len(homologs) + 1
+    means[:, :4] *= 2
+    means[:, 7] -= 0.8
+    conservation = (means[:, :4] ** 2).sum(axis=1) / 2 - 0.5
+    return np.column_stack([means, certainty / (len(homologs) + 1) - 0.5, conservation]).astype(
+        np.float32
+    )
+
+
+def judge_pairs(
+    tables: Tables, member: Member, homologs: list[Homolog], family: Floats
+) -> tuple[Cells, Perceptron]:
+    """The member's plausible pairs, and the network whose outputs are their log odds."""
+    length = len(member.codes)
+    carried = np.zeros((3, length, length), dtype=np.float32)
+    for other in homologs:
+        pairs = (other.pairing.downstream, *other.member.evidence)
+        for sums, shown in zip(carried, pairs, strict=True):
+            _core.add_triple_product(sums, other.there, shown, other.back, FLOOR)
+    carried /= max(len(homologs), 1)
+    own = dense(sparse(member.pairs, length, 1e-4))
+    plausible = (own > FLOOR) | (carried[1] > 0.03) | (carried[2] > 0.55)
+    plausible &= (own > FLOOR) | np.triu(CANONICAL[member.codes][:, member.codes], _LEAST_LOOP + 1)
+    i, j = np.nonzero(plausible)
+    alone, (believed, roots, stacks) = own[i, j], carried[:, i, j]
+    share = 1 / (len(homologs) + 1)
+    joint = (share * np.sqrt(alone) + (1 - share) * roots) ** 2
+    nested = np.zeros(len(i))
+    nested[heaviest_nested(length, i, j, joint - 0.005)] = 1
+
+    own[i, j] = joint
+    inner, outer = own[i + 1, j - 1], own[i - 1, (j + 1) % length]
+    features = [
+        *(alone, believed, roots, stacks, joint, nested, stacks**4),
+        *map(log_scale, (alone, believed, joint, inner + outer, np.minimum(inner, outer))),
+        *(rivals((i, j), each) for each in (alone, believed, joint, nested)),
+        *(family[i, 7:] + family[j, 7:]).T,
+        np.log(j - i) / 2 - 1.5,
+        member.codes[i] + member.codes[j] == 12,  # GU
+        np.full(len(i), 3 * share),
+    ]
+    return (i, j), Perceptron(tables, "pairs", np.array(features, dtype=np.float32))
+
+
+def rivals(cells: Cells, values: NDArray[np.floating]) -> Floats:
+    """For each pair, the summed values of the other pairs at its two ends."""
+    i, j = cells
+    sums = np.bincount(np.concatenate(cells), np.tile(values, 2))
+    return np.asarray(sums[i] + sums[j] - 2 * values, dtype=np.float32)
+
+
+def logistic(log_odds: Floats) -> Floats:
+    return np.asarray((1 + np.tanh(log_odds / 2)) / 2, dtype=np.float32)

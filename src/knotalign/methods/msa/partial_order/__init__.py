@@ -1,0 +1,1 @@
+"""Bromberg-Martin's string and forest algorithms on partial-order graphs."""

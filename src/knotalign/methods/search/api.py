@@ -1,0 +1,180 @@
+"""``knotalign.search``."""
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import asdict
+from typing import Literal
+
+from knotalign import _core
+from knotalign.methods.align.options import check_choice
+from knotalign.methods.search.cascade import Cascade, Settings
+from knotalign.methods.search.chunks import Chunk, Cutter, Found, Scanner
+from knotalign.methods.search.journal import Journal
+from knotalign.methods.search.result import SearchResult
+from knotalign.methods.search.tally import Tally
+from knotalign.profile.model import Model, as_model
+from knotalign.rna.alignment import Alignment
+from knotalign.rna.sequence import Sequence, single_strands
+from knotalign.support.errors import InputError
+from knotalign.support.executor import ordered_map, thread_count
+from knotalign.support.sizes import table_bytes
+
+Query = Sequence | Alignment | Model
+
+_QUERIES_PER_CHUNK = 64  # so that many queries keep all cores busy on a small database
+
+
+def search(
+    queries: Query | Iterable[Query],
+    database: Iterable[Sequence | str] | Sequence | str,
+    *,
+    evalue: float = 10.0,
+    score: float | None = None,
+    cut_ga: bool = False,
+    search_space_mb: float | None = None,
+    filters: bool = True,
+    method: Literal["full", "stems"] = "full",
+    stem_filter: bool = False,
+    max_null_stems: int | None = None,
+    knots: bool = True,
+    seed: int = 0,
+    threads: int | None = None,
+    max_memory: int | str = "4G",
+    scheduler: str | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    on_progress: Callable[[int], None] | None = None,
+) -> list[SearchResult]:
+    """Find structures or families on both strands of a database, pseudoknots included.
+
+    The database is read once for all queries, a sequence at a time. There is one result for each
+    query, in their order. Of a query's hits that overlap on one strand, the best is kept.
+
+    Args:
+        queries: Sequences with structures, alignments with consensus structures, or models.
+        database: Sequences, or their residues as strings.
+        evalue: Report hits with at most this E-value.
+        score: Instead, report hits with at least this many bits.
+        cut_ga: Instead, report hits that reach their query's gathering cut-off.
+        search_space_mb: The millions of residues, on both strands, that E-values refer to. By
+            default, those of the database. Give the total to each run over a part of one.
+        filters: If false, skip the heuristic filters, which may lose hits. This is far slower.
+        method: Score by the ``full`` knotted alignment, or by the graph of ``stems`` (Huang).
+        stem_filter: Also filter by the graph of stems.
+        max_null_stems: The most stems that a hit may lack.
+        knots: If false, score only a largest nested set of each query's pairs.
+        seed: For the E-value statistics of a query that has none yet.
+        threads: By default, one for each usable core. It changes no result.
+        max_memory: In bytes, or as text such as ``"4G"``. With ``scheduler``, for each worker.
+        scheduler: The address of a Dask scheduler that is to run the chunks. It changes no result.
+        journal: A file that records finished chunks. If it exists, the search goes on from it.
+        on_progress: Called with the number of database residues that are done so far.
+    """
+    _check(evalue, score, cut_ga, search_space_mb, max_null_stems, seed)
+    check_choice("method", method, ("full", "stems"))
+    settings = Settings(filters, method, stem_filter, max_null_stems, seed)
+    workers, limit = thread_count(threads), table_bytes(max_memory)
+    models = [
+        as_model(query, knots=knots)
+        for query in ([queries] if isinstance(queries, Query) else queries)
+    ]
+    if not models:
+        raise InputError("a search needs at least one query")
+    scores = [_gathering_bits(model) if cut_ga else score for model in models]
+
+    budget = _core.Budget(limit)
+    cascades = list(
+        ordered_map(lambda model: Cascade(model, settings, budget), models, workers, budget.cancel)
+    )
+    tallies = [
+        Tally(cascade, evalue, bits, search_space_mb)
+        for cascade, bits in zip(cascades, scores, strict=True)
+    ]
+    cutter = Cutter(max(cascade.reach for cascade in cascades))
+    chunks = _chunks(cutter, single_strands(database), tallies)
+
+    def count(chunk: Chunk, found: list[Found]) -> None:
+        for (query, floor_bits), each in zip(chunk.floors_bits.items(), found, strict=True):
+            tallies[query].add(chunk.pieces, each, floor_bits)
+        if on_progress and len(tallies) - 1 in chunk.floors_bits:
+            on_progress(chunk.residues)
+
+    with ExitStack() as stack:
+        record = None
+        if journal is not None:
+            asked = [asdict(settings), knots, float(evalue), cut_ga]
+            asked += [None if value is None else float(value) for value in (score, search_space_mb)]
+            record = Journal(journal, [_identity(cascade) for cascade in cascades], asked)
+            for chunk, found in stack.enter_context(closing(record)).replay(chunks):
+                count(chunk, found)
+        scanned = _scanned(Scanner(cascades, limit), chunks, workers, scheduler)
+        for chunk, found in stack.enter_context(closing(scanned)):
+            if record:
+                record.append(chunk, found)
+            count(chunk, found)
+    return [tally.result(cutter.sequences, cutter.residues) for tally in tallies]
+
+
+def _check(
+    evalue: float,
+    score: float | None,
+    cut_ga: bool,
+    search_space_mb: float | None,
+    max_null_stems: int | None,
+    seed: int,
+) -> None:
+    for name, value in (("the E-value", evalue), ("the search space", search_space_mb)):
+        if value is not None and not 0 < value < math.inf:
+            raise InputError(f"{name} must be a positive number, not {value}")
+    if score is not None and not math.isfinite(score):
+        raise InputError(f"the score must be a finite number, not {score}")
+    if score is not None and cut_ga:
+        raise InputError("give a score or ask for the GA cut-off, but not both")
+    for name, count in (("max_null_stems", max_null_stems), ("seed", seed)):
+        if count is not None and not 0 <= count < 2**64:
+            raise InputError(f"{name} must lie between 0 and 2^64 - 1, not {count}")
+
+
+def _gathering_bits(model: Model) -> float:
+    if model.gathering_bits is None:
+        raise InputError(
+            f"the query {model.name} has no GA cut-off; add a '#=GF GA' line to its alignment, "
+            "or give a score or an E-value"
+        )
+    return model.gathering_bits
+
+
+def _identity(cascade: Cascade) -> list[object]:
+    """What a query's hits depend on."""
+    model = cascade.model
+    return [
+        *(model.name, model.gathering_bits, model.seed.rows, model._columns, model.structure.pairs),
+        model._scores and asdict(model._scores),
+        *(cascade.reach, cascade.stages, cascade.score_for(1, 1)),
+    ]
+
+
+def _chunks(cutter: Cutter, database: Iterator[Sequence], tallies: list[Tally]) -> Iterator[Chunk]:
+    for pieces in cutter(database):
+        residues = cutter.residues
+        for first in range(0, len(tallies), _QUERIES_PER_CHUNK):
+            group = enumerate(tallies[first : first + _QUERIES_PER_CHUNK], first)
+            floors_bits = {query: float(tally.floor_bits(residues)) for query, tally in group}
+            yield Chunk(pieces, floors_bits, residues)
+
+
+def _scanned(
+    scanner: Scanner, chunks: Iterator[Chunk], threads: int, scheduler: str | None
+) -> Generator[tuple[Chunk, list[Found]], None, None]:
+    in_flight: deque[Chunk] = deque()
+
+    def sent() -> Iterator[Chunk]:
+        for chunk in chunks:
+            in_flight.append(chunk)
+            yield chunk
+
+    with closing(ordered_map(scanner, sent(), threads, scanner.cancel, scheduler)) as results:
+        for found in results:
+            yield in_flight.popleft(), found

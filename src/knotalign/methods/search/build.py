@@ -1,0 +1,44 @@
+"""``knotalign.build``."""
+
+from knotalign import _core
+from knotalign.methods.search.cascade import calibrated
+from knotalign.profile.model import Model, as_model
+from knotalign.profile.trained import TrainedScoring, default_scoring
+from knotalign.rna.alignment import Alignment
+from knotalign.rna.sequence import Sequence
+from knotalign.support.errors import InputError
+from knotalign.support.sizes import table_bytes
+
+
+def build(
+    family: Sequence | Alignment | Model,
+    *,
+    scoring: TrainedScoring | None = None,
+    use_rf: bool = False,
+    knots: bool = True,
+    evalues: bool = True,
+    seed: int = 0,
+    max_memory: int | str = "4G",
+) -> Model:
+    """Make the model of a family, or of one structure. It keeps the scores that it gets here.
+
+    Args:
+        family: An alignment with a consensus structure, or a sequence with a structure. A model is
+            scored again from its seed.
+        scoring: Parameters to use in place of the shipped ones.
+        use_rf: Take the query positions from the ``RF`` line, and not from the columns' gaps.
+        knots: If false, keep only a largest nested set of the pairs.
+        evalues: Estimate the statistics of ``search`` now. Otherwise each search does.
+        seed: For the random sequence that those come from.
+        max_memory: In bytes, or as text such as ``"4G"``.
+
+    >>> from knotalign import Structure
+    >>> seed = Alignment(("a", "b"), ("GCAGC", "GCUGC"), Structure.from_brackets("([.)]"))
+    >>> build(seed).structure.to_brackets()
+    '([.)]'
+    """
+    if seed < 0:
+        raise InputError(f"seed cannot be negative, as {seed} is")
+    budget = _core.Budget(table_bytes(max_memory))
+    model = (scoring or default_scoring())._scored(as_model(family, knots=knots, use_rf=use_rf))
+    return calibrated(model, budget, seed) if evalues else model

@@ -1,0 +1,170 @@
+"""Placing the whole query in windows, by the knotted alignment or by the stem graph."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from knotalign import _core
+from knotalign.engine.pruning import Pruning
+from knotalign.methods.align.tiers import TRAINED_PRUNING, match_gains, trained_pruning
+from knotalign.methods.search.odds import in_context
+from knotalign.methods.search.text import Text
+from knotalign.methods.search.windows import Placement
+from knotalign.profile.counts import Codes
+from knotalign.profile.model import Model
+from knotalign.profile.profile import Profile
+from knotalign.support.sizes import over_limit
+
+if TYPE_CHECKING:
+    from knotalign.methods.search.stem_graph.placement import StemGraph
+
+_ROUGH_PRUNING = Pruning(1, 1e-4, 3e-2, 400, doubtful=-math.inf)
+_FULL_PRUNING = replace(TRAINED_PRUNING, doubtful=-math.inf)
+_BATCH_POSITIONS = 5000
+
+Context = tuple[int, tuple[bool, bool]]
+
+
+class Window(NamedTuple):
+    """Part of one strand of a ``Text``, counted in its symbols."""
+
+    strand: int
+    start: int
+    end: int
+
+
+class Placer:
+    """Threads may share it. What it compiles for each context is kept, but never pickled."""
+
+    def __init__(self, model: Model, profile: Profile, max_null_stems: int | None) -> None:
+        self._model, self._profile, self._max_null_stems = model, profile, max_null_stems
+        self._gains = match_gains(profile.structure, 1)
+        self._compiled: dict[Context, _core.Profile] = {}
+        self._graphs: dict[int, StemGraph] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_compiled": {}, "_graphs": {}}
+
+    def roughly(self, text: Text, windows: list[Window], budget: _core.Budget) -> list[Placement]:
+        """Sum over a small ensemble. It can only underrate a window."""
+        return self._grouped(
+            text, windows, partial(self._sum, pruning=_ROUGH_PRUNING, budget=budget)
+        )
+
+    def fully(self, text: Text, windows: list[Window], budget: _core.Budget) -> list[Placement]:
+        """Sum over a larger ensemble, and decode by expected accuracy."""
+        return self._grouped(
+            text, windows, partial(self._sum, pruning=_FULL_PRUNING, budget=budget)
+        )
+
+    def to_the_ends(self, text: Text, window: Window, budget: _core.Budget) -> Placement:
+        """Sum over a wide ensemble, and match out to the last residues that are likely matched."""
+        usual = trained_pruning(self._profile.structure.length, len(self._model.seed.rows))
+        wide = replace(usual, horizon=1e-8, threshold=2e-4)  # within the same limit on work
+        place = partial(self._sum, pruning=wide, budget=budget, to_the_ends=True)
+        return self._grouped(text, [window], place)[0]
+
+    def by_stems(self, text: Text, windows: list[Window], budget: _core.Budget) -> list[Placement]:
+        from knotalign.methods.search.stem_graph.placement import StemGraph
+
+        def place(context: Context, targets: list[Codes]) -> list[Placement]:
+            if (composition := context[0]) not in self._graphs:
+                profile = in_context(self._profile, composition, (False, False))
+                self._graphs[composition] = StemGraph(self._model, profile, self._max_null_stems)
+            return self._graphs[composition].place(targets, budget)
+
+        return self._grouped(text, windows, place)
+
+    def _grouped(
+        self,
+        text: Text,
+        windows: list[Window],
+        place: Callable[[Context, list[Codes]], list[Placement]],
+    ) -> list[Placement]:
+        groups: dict[Context, list[Window]] = defaultdict(list)
+        for window in windows:
+            strand, start, end = window
+            at_start, at_end = text.sequence_ends[strand]
+            ends = (at_start and start == text.starts[strand], at_end and end == text.ends[strand])
+            groups[text.composition(start, end), ends].append(window)
+        size = 1 + _BATCH_POSITIONS // self._profile.structure.length
+        placed: dict[Window, Placement] = {}
+        for context, group in groups.items():
+            for batch in (group[first : first + size] for first in range(0, len(group), size)):
+                targets = [text.codes(start, end) for _, start, end in batch]
+                placed.update(zip(batch, place(context, targets), strict=True))
+        return [placed[window] for window in windows]
+
+    def _sum(
+        self,
+        context: Context,
+        targets: list[Codes],
+        pruning: Pruning,
+        budget: _core.Budget,
+        to_the_ends: bool = False,
+    ) -> list[Placement]:
+        """Pairs draw propagation to the whole query. Letters alone may find a better part."""
+        placements = self._pruned_sum(context, targets, pruning, budget, to_the_ends)
+        enough = 0 if pruning is _ROUGH_PRUNING else math.inf
+        if poor := [index for index, each in enumerate(placements) if each.nats < enough]:
+            by_letters = replace(pruning, rounds=0, doubtful=-math.inf)
+            again = self._pruned_sum(
+                context, [targets[i] for i in poor], by_letters, budget, to_the_ends
+            )
+            for index, each in zip(poor, again, strict=True):
+                placements[index] = max(placements[index], each, key=lambda either: either.nats)
+        return placements
+
+    def _pruned_sum(
+        self,
+        context: Context,
+        targets: list[Codes],
+        pruning: Pruning,
+        budget: _core.Budget,
+        to_the_ends: bool,
+    ) -> list[Placement]:
+        if context not in self._compiled:
+            self._compiled[context] = in_context(self._profile, *context).compile()
+        lengths = [len(target) for target in targets]
+        batch = _core.Batch(
+            self._compiled[context], np.concatenate(targets), lengths, -1, [], budget
+        )
+        pruning.apply(batch, self._profile.structure.length)
+        batch.sum(1, 0, [], None)
+        batch.match_by_posterior(*self._gains)
+        placements = self._placements(batch)
+        return [self._extended(batch, *placements)] if to_the_ends else placements
+
+    def _extended(self, batch: _core.Batch, core: Placement) -> Placement:
+        """Decode a batch of one again, with no cost for a match beyond the ends of ``core``.
+
+        Expected accuracy drops an end whose register is in doubt, even if its residues are surely
+        part of the hit. Those that match some position with a probability of a half are kept.
+        """
+        _, residues, posteriors = batch.posteriors(0)
+        likely = np.flatnonzero(np.bincount(residues, posteriors) >= 0.5)
+        matched = np.flatnonzero(core.matches >= 0)
+        if not (likely.size and matched.size):
+            return core
+        weights, costs = self._gains
+        positions = np.arange(len(costs))
+        batch.match_by_posterior(
+            weights, costs * ((matched[0] <= positions) & (positions <= matched[-1]))
+        )
+        (whole,) = self._placements(batch)
+        whole.matches[(whole.matches < likely[0]) | (whole.matches > likely[-1])] = -1
+        return whole
+
+    def _placements(self, batch: _core.Batch) -> list[Placement]:
+        placements = []
+        for found, _, log_partition, table_bytes, _ in batch.outcomes():
+            if table_bytes:
+                raise over_limit(table_bytes, self._model.name)
+            assert log_partition is not None
+            placements.append(Placement(log_partition, found[0][0], found[0][2]))
+        return placements

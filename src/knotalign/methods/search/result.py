@@ -1,0 +1,77 @@
+"""What a search finds."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knotalign.profile.model import Model
+from knotalign.rna.structure import Structure
+from knotalign.support.notebook import Shown
+
+Strand = Literal["+", "-"]
+Truncation = Literal["no", "5'", "3'", "5'&3'"]
+
+
+@dataclass(frozen=True, eq=False)
+class Hit(Shown):
+    """A stretch of a database sequence that aligns to a query.
+
+    Attributes:
+        target, description: The name and description of the database sequence.
+        start, end: Half-open and from 0, on the strand that the database gives.
+        score: In bits, after ``bias`` is taken off for an unusual composition.
+        evalue: How many hits this good chance would give in the search space.
+        sequence: The residues, read along ``strand``.
+        matches: For each query position, the residue of ``sequence`` that it matches, or -1.
+        confidence: For each residue, the posterior of its place, if the method gives one.
+        missing_stems: The query's stems that the hit lacks, as ``"1-4:9-12"`` in query positions.
+        truncated: Which of the hit's ends are cut off by the end of the database sequence.
+    """
+
+    query: Model
+    target: str
+    description: str
+    start: int
+    end: int
+    strand: Strand
+    score: float
+    bias: float
+    evalue: float
+    sequence: str
+    matches: NDArray[np.int32] = field(repr=False)
+    confidence: NDArray[np.float32] | None = field(repr=False)
+    missing_stems: tuple[str, ...]
+    truncated: Truncation
+
+    @property
+    def structure(self) -> Structure:
+        """The query's pairs whose ends are both matched, over ``sequence``."""
+        return self.query.structure.project(self.matches, len(self.sequence))
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One stage of a query's cascade, and how many windows and residues it passed on."""
+
+    name: str
+    threshold: str
+    windows: int
+    residues: int
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult(Shown):
+    """The hits of one query, best first.
+
+    ``residues`` counts one strand of the database. ``search_space_mb``, on which E-values rest,
+    counts both.
+    """
+
+    query: Model
+    hits: tuple[Hit, ...]
+    sequences: int
+    residues: int
+    search_space_mb: float
+    stages: tuple[Stage, ...]

@@ -1,0 +1,1 @@
+"""The stem graph of Huang (2011): ``--method stems`` and ``--stem-filter``."""

@@ -1,0 +1,142 @@
+"""``knotalign.train_scoring``: conditional maximum likelihood of curated alignments."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+
+from knotalign import _core
+from knotalign.engine.pruning import Pruning
+from knotalign.learn.soap import Soap
+from knotalign.methods.train.examples import Example, Family
+from knotalign.methods.train.priors import estimate_priors
+from knotalign.profile.dirichlet import DirichletMixture, Priors
+from knotalign.profile.features import Features
+from knotalign.profile.model import as_model
+from knotalign.profile.network import SHAPES, Outputs, Pass, Weights
+from knotalign.profile.profile import Floats, Profile
+from knotalign.profile.scores import Scores
+from knotalign.profile.trained import TrainedScoring
+from knotalign.rna.alignment import Alignment
+from knotalign.rna.alphabet import ungapped
+from knotalign.support.errors import InputError, warn
+from knotalign.support.executor import ordered_map, thread_count
+from knotalign.support.sizes import OVERHEAD_BYTES, format_size, table_bytes
+
+_EXAMPLES_PER_STEP = 4
+_LEARNING_RATE = 5e-3
+_PACES = {**dict.fromkeys(Outputs._fields, 0.25), "penalties": 3}
+_LONGEST = 700
+_DECIMALS = 5
+_PRUNING = Pruning(1, 1e-7, 3e-3, 3e3)
+
+# The corrections before any training: typical gap scores, in the order of the network's outputs.
+_FIRST_BIASES: dict[str, list[float]] = {
+    "steps": [0, 0, 0, 0, -0.7, -3.5, 0, -2.5, 0, -3, -2, -2, -2.5, -2.5],
+    "penalties": [-1, -5, 0],
+}
+
+
+def train_scoring(
+    families: Iterable[Alignment],
+    *,
+    steps: int = 3500,
+    seed: int = 0,
+    threads: int | None = None,
+    max_memory: int | str = "4G",
+    on_progress: Callable[[int], None] | None = None,
+) -> TrainedScoring:
+    """Learn priors and scores from alignments with a consensus structure.
+
+    Each step draws a few queries and held-out targets from the families, and moves the network's
+    weights to raise the probability of the targets' curated alignments (Lafferty et al. 2001).
+    The result depends on ``seed`` but not on ``threads``.
+    """
+    if steps < 0 or seed < 0:
+        raise InputError("steps and seed cannot be negative")
+    workers, memory_bytes = thread_count(threads), table_bytes(max_memory)
+    rng = np.random.default_rng(seed)
+    seeds = _usable(list(families))
+    priors = estimate_priors(map(as_model, seeds), rng)
+    sources = [Family(each, rng) for each in seeds]
+    interest = np.array([source.interest for source in sources])
+    optimiser = Soap(first_weights(rng), _PACES)
+    for step in range(steps):
+        chosen = rng.choice(len(sources), _EXAMPLES_PER_STEP, p=interest / interest.sum())
+        examples = [sources[index].draw(rng) for index in chosen]
+        budget = _core.Budget(memory_bytes)
+        work = partial(loss_gradient, priors=priors, weights=optimiser.weights, budget=budget)
+        gradients = list(ordered_map(work, examples, workers, budget.cancel))
+        optimiser.step(gradients, _LEARNING_RATE * min((step + 1) / 50, 1 - step / steps))
+        if on_progress is not None:
+            on_progress(step + 1)
+    return TrainedScoring(
+        Priors(**{name: _rounded(mixture) for name, mixture in vars(priors).items()}),
+        {name: values.round(_DECIMALS) for name, values in optimiser.weights.items()},
+        f"trained on {len(seeds)} families for {steps} steps with seed {seed}",
+    )
+
+
+def _usable(families: list[Alignment]) -> list[Alignment]:
+    def usable(family: Alignment) -> bool:
+        lengths = [len(row) for row in map(ungapped, family.rows) if row]
+        return (
+            family.structure is not None
+            and len(lengths) > 1
+            and sum(lengths) <= _LONGEST * len(lengths)
+        )
+
+    kept = [family for family in families if usable(family)]
+    wanted = f"a consensus structure and at least two rows of up to {_LONGEST} nt"
+    if not kept:
+        raise InputError(f"there is nothing to train on: no alignment has {wanted}")
+    if len(kept) < len(families):
+        names = [family.name or "unnamed" for family in families if not usable(family)]
+        warn(f"left out {len(names)} alignments that do not have {wanted}: {', '.join(names[:10])}")
+    return kept
+
+
+def _rounded(mixture: DirichletMixture) -> DirichletMixture:
+    weights = np.maximum(mixture.weights.round(_DECIMALS), 10.0**-_DECIMALS)
+    return DirichletMixture(weights, mixture.alphas.round(_DECIMALS))
+
+
+def first_weights(rng: np.random.Generator) -> dict[str, Floats]:
+    """Random hidden layers under output layers that leave the probabilistic profile as it is."""
+    weights = {name: rng.normal(0, shape[0] ** -0.5, shape) for name, shape in SHAPES.items()}
+    for name in Outputs._fields:
+        weights[name][:] = 0
+        weights[name][-1] = _FIRST_BIASES.get(name, 0)
+    return weights
+
+
+def loss_gradient(
+    example: Example,
+    priors: Priors,
+    weights: Weights,
+    budget: _core.Budget,
+    pruning: Pruning = _PRUNING,
+) -> dict[str, Floats]:
+    """The gradient of the negative log-probability of an example's curated alignments."""
+    features = Features.of(example.counts, example.structure, priors)
+    applied = Pass(weights, features)
+    scores = Scores.of(features, applied.outputs)
+    profile = scores.profile(example.structure, "auto")
+    lengths = [len(target) for target in example.targets]
+    batch = _core.Batch(profile.compile(), np.concatenate(example.targets), lengths, -1, [], budget)
+    pruning.apply(batch, example.structure.length)
+    emissions, steps, pairs, doublets = batch.surplus_counts(
+        np.array(example.matches, dtype=np.int32)
+    )
+    if needed := max(outcome[3] for outcome in batch.outcomes()):
+        raise InputError(
+            f"training needs --max-memory {format_size(int(needed) + OVERHEAD_BYTES)} or more"
+        )
+    by_profile = Profile(
+        example.structure,
+        emissions.reshape(profile.emissions.shape),
+        steps.reshape(profile.steps.shape),
+        pairs.reshape(profile.pair_scores.shape),
+        doublets.reshape(len(profile.steps), -1)[:, :16],
+    )
+    return applied.gradient(scores.slopes(applied.outputs, by_profile))

@@ -1,0 +1,1 @@
+"""Results in every format that their commands have."""

@@ -1,0 +1,63 @@
+"""The results of ``discover``, in each of its output formats."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+from typing import TextIO
+
+from knotalign.formats.tables import Fields, write_json, write_table
+from knotalign.formats.writer import write
+from knotalign.methods.discover.result import ConservedKnot
+from knotalign.rna.alignment import Alignment
+
+_HEADER = ("family", "rank", "score", "pvalue", "support", "name", "start", "end", "structure")
+
+
+def write_discovered(knots: Iterable[ConservedKnot], format: str, out: TextIO) -> None:
+    if format == "json":
+        write_json(map(_fields, knots), out)
+    elif format == "table":
+        write_table(chain([_HEADER], *map(_lines, knots)), out)
+    else:
+        write(map(_annotated, knots), out, format=format)
+
+
+def _fields(knot: ConservedKnot) -> Fields:
+    members = [
+        {
+            "name": each.name,
+            "start": each.start + 1,
+            "end": each.end,
+            "sequence": each.residues,
+            "structure": each.structure.to_brackets(),
+        }
+        for each in knot.members
+    ]
+    return {
+        "family": knot.family or None,
+        "rank": knot.rank,
+        "score": knot.score,
+        "pvalue": knot.pvalue,
+        "support": round(knot.support, 3),
+        "members": members,
+    }
+
+
+def _lines(knot: ConservedKnot) -> list[tuple[object, ...]]:
+    head = knot.family, knot.rank, f"{knot.score:.6g}", f"{knot.pvalue:.2g}", f"{knot.support:.2f}"
+    return [
+        (*head, each.name, each.start + 1, each.end, each.structure.to_brackets())
+        for each in knot.members
+    ]
+
+
+def _annotated(knot: ConservedKnot) -> Alignment:
+    found = knot.alignment
+    names = {each.name: f"{each.name}/{each.start + 1}-{each.end}" for each in knot.members}
+    return replace(
+        found,
+        names=tuple(names[name] for name in found.names),
+        row_structures={names[name]: own for name, own in found.row_structures.items()},
+        name=f"{knot.family}_" * bool(knot.family) + f"knot_{knot.rank}",
+        file_annotations=(("CC", f"score {knot.score}, p-value {knot.pvalue:.2g}"),),
+    )

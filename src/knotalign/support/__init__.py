@@ -1,0 +1,1 @@
+"""Errors, limits, options, the executor and safe output files."""

@@ -1,0 +1,175 @@
+"""Streams of independent chunks, run on threads or on a Dask cluster."""
+
+import os
+import pickle
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any, Protocol, TypeVar
+
+from knotalign.support.errors import InputError, warn
+from knotalign.support.version import __version__
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_CHUNKS_PER_THREAD = 4
+_RECOUNT_SECONDS = 1
+
+
+class _Future(Protocol):
+    def done(self) -> bool: ...
+    def result(self) -> Any: ...
+
+
+# How to submit a chunk, and how many threads there are now.
+_Executor = tuple[Callable[[Any], _Future], Callable[[], int]]
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, or that of the cores this process may use."""
+    if threads is None:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if threads < 1:
+        raise InputError(f"threads must be at least 1, not {threads}")
+    return threads
+
+
+def chunked(items: Iterable[T], weight: Callable[[T], float], limit: float) -> Iterator[list[T]]:
+    """Group consecutive items, closing each group when its weight reaches the limit.
+
+    >>> list(chunked([1, 2, 5, 1], float, 3))
+    [[1, 2], [5], [1]]
+    """
+    chunk: list[T] = []
+    total = 0.0
+    for item in items:
+        chunk.append(item)
+        total += weight(item)
+        if total >= limit:
+            yield chunk
+            chunk, total = [], 0.0
+    if chunk:
+        yield chunk
+
+
+def ordered_map(
+    work: Callable[[T], R],
+    chunks: Iterable[T],
+    threads: int,
+    cancel: Callable[[], None] = lambda: None,
+    scheduler: str | None = None,
+) -> Generator[R, None, None]:
+    """Yield ``work(chunk)`` in input order, with a bounded number of chunks in flight.
+
+    The calling thread only waits, so it is free to take Ctrl-C. However the stream ends, ``cancel``
+    is called to stop the work that is still running. With the address of a Dask ``scheduler``,
+    ``work`` and ``cancel`` are pickled together, and each worker gets one copy.
+    """
+    pending: deque[_Future] = deque()
+    with (
+        _threads(work, cancel, threads) if scheduler is None else _cluster(work, cancel, scheduler)
+    ) as (submit, width):
+        for chunk in chunks:
+            pending.append(submit(chunk))
+            while pending and (len(pending) > _CHUNKS_PER_THREAD * width() or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+@contextmanager
+def _threads(work: Callable[[T], R], cancel: Callable[[], None], count: int) -> Iterator[_Executor]:
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield lambda chunk: executor.submit(work, chunk), lambda: count
+    finally:
+        cancel()
+        executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(
+    work: Callable[[T], R], cancel: Callable[[], None], address: str
+) -> Iterator[_Executor]:
+    """Dask places the chunks, and runs again those of a worker that dies."""
+    client = _connect(address)
+    from distributed import KilledWorker
+    from distributed.comm.core import CommClosedError
+
+    name = f"knotalign-{os.urandom(16).hex()}"
+    threads, counted_at = sum(client.nthreads().values()), time.monotonic()
+
+    def width() -> int:
+        nonlocal threads, counted_at
+        if time.monotonic() > counted_at + _RECOUNT_SECONDS:
+            threads, counted_at = sum(client.nthreads().values()), time.monotonic()
+        return max(threads, 1)
+
+    def submit(chunk: T) -> _Future:
+        if client.status != "running":
+            raise CommClosedError
+        # As bytes, since Dask would otherwise search the chunk for tasks of its own.
+        future: _Future = client.submit(_run_on_worker, name, pickle.dumps(chunk), pure=False)
+        return future
+
+    try:
+        client.register_plugin(_plugin(pickle.dumps((work, cancel))), name=name)
+        if not threads:
+            warn(f"the scheduler at {address} has no workers yet; waiting for them")
+        yield submit, width
+    except KilledWorker:
+        raise OSError("one chunk has killed several workers; give them more memory") from None
+    except (CancelledError, CommClosedError):
+        raise ConnectionError(f"lost the scheduler at {address}") from None
+    finally:
+        if client.status == "running":
+            with suppress(OSError, ValueError):
+                client.unregister_worker_plugin(name)
+        client.close()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'knotalign[dask]'") from None
+    if not address.strip():
+        raise InputError("the scheduler's address is empty; write it like tcp://HOST:8786")
+    connect: Callable[..., Any] = Client
+    try:
+        return connect(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _plugin(pickled: bytes) -> Any:
+    """Holds the work on each worker, those that join later included."""
+    from distributed import WorkerPlugin
+
+    release = __version__
+
+    class Work(WorkerPlugin):
+        def setup(self, worker: Any) -> None:
+            import knotalign
+
+            if knotalign.__version__ != release:
+                raise OSError(f"a worker has knotalign {knotalign.__version__}, not {release}")
+            self.work, self.cancel = pickle.loads(pickled)
+
+        def teardown(self, worker: Any) -> None:
+            if hasattr(self, "cancel"):
+                self.cancel()
+
+    return Work()
+
+
+def _run_on_worker(name: str, chunk: bytes) -> Any:
+    from distributed import get_worker
+
+    plugin: Any = get_worker().plugins[name]
+    return plugin.work(pickle.loads(chunk))

@@ -1,0 +1,129 @@
+"""Pages and notebook outputs, as text. ``test_views_browser.py`` tries them in a browser."""
+
+import re
+import subprocess
+import sys
+from dataclasses import replace
+from html import unescape
+
+import pytest
+from inputs import ROOT
+from viewed import BRACKETS, COVARIED, HOSTILE, RESIDUES, commands, knot
+
+import knotalign
+from knotalign import Alignment, Sequence, Structure
+from knotalign.views.html import fragment, page
+
+EXAMPLES = ROOT / "examples"
+COMMANDS = ("align", "search", "compare", "msa", "fold", "fold-align")
+
+
+def words(html):
+    """What a reader sees."""
+    visible = re.sub(r"<(style|script)>.*?</\1>", "", html, flags=re.DOTALL)
+    return unescape(re.sub(r"<[^>]*>", "", visible))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_extension_chooses_a_page_in_which_names_stay_text(run, write, tmp_path, command):
+    path = tmp_path / "out.html"
+    assert run(*commands(write, HOSTILE[:2])[command], "-o", path).status == 0
+    html = path.read_text()
+    assert html.startswith("<!doctype html>")
+    assert html.count("<script") == 1
+    assert "<img" not in html
+    assert all(name in words(html) for name in HOSTILE[:2])
+    assert COVARIED in words(html).upper().replace("-", "")
+
+
+def test_discover_has_a_page_with_or_without_candidates(run, write):
+    homologs = EXAMPLES / "coronavirus-fse.fa"
+    arguments = ("discover", homologs, "--shuffles", 9, "--max-homologs", 3)
+    best = run(*arguments, "--format", "json").records()[0]
+    shown = words(run(*arguments, "--format", "html").out)
+    assert str(best["score"]) in shown
+    assert all(f"{each['name']}{each['start']}" in shown for each in best["members"])
+    plain = write("".join(f">{name}\n{'A' * 40}\n" for name in "abc"))
+    assert "No results" in run("discover", plain, "--format", "html").out
+
+
+def test_a_page_says_what_is_pruned_or_not_proven(run, write):
+    arguments = (*commands(write)["align"], "--format", "html")
+    heuristic = run(*arguments).out
+    assert "Pruned" in heuristic
+    assert "Not proven" in heuristic
+    assert "Pruned" not in run(*arguments, "--exact", "--decode", "mea").out
+    assert "Not proven" not in run(*arguments, "--exact", "--decode", "optimal").out
+    search = (*commands(write)["search"], "--format", "html")
+    assert "Filtered" in run(*search).out
+    assert "Filtered" not in run(*search, "--max").out
+
+
+def test_caveats_count_results_that_are_not_listed():
+    proven = knotalign.compare(knot("a"), knot("b", COVARIED))
+    shown = words(fragment([*[proven] * 10_000, replace(proven, proven=False, bound=1)]))
+    assert "(1 of 10,001 comparisons)" in shown
+    assert "only the first 10,000 of 10,001 comparisons" in shown
+    assert "Only the first 200 of 10,001 comparisons are shown one by one" in shown
+
+
+def test_each_query_has_a_section_and_a_seed_can_be_included(run, write):
+    seed = f"# STOCKHOLM 1.0\n#=GF ID {{}}\nrow1 {RESIDUES}\nrow2 {COVARIED}\n"
+    seed += f"#=GC SS_cons {BRACKETS}\n//\n"
+    arguments = ("align", write(seed.format("one") + seed.format("two")), write(f">t\n{RESIDUES}"))
+    html = run(*arguments, "--format", "html").out
+    assert re.findall("<h2>(.*)</h2>", html) == ["Aligned to one", "Aligned to two"]
+    assert "row2" not in html
+    assert "row2" in run(*arguments, "--format", "html", "--include-seed").out
+
+
+def test_results_show_themselves_in_a_notebook():
+    a, b = knot("first"), knot("second", COVARIED)
+    (found,) = knotalign.search(a, [b])
+    results = (
+        *(b, next(knotalign.align(a, b)), found, found.hits[0], knotalign.compare(a, b)),
+        *(knotalign.msa([a, b]), next(knotalign.fold(b)), knotalign.fold_align(a, b)),
+        Alignment(("first", "second"), (RESIDUES, COVARIED)),
+    )
+    for result in results:
+        html = result._repr_html_()
+        assert "second" in words(html)
+        assert not re.search(r"<html|\sid=", html)
+
+
+def test_what_is_too_large_is_cut_and_says_so():
+    long = Sequence("long", "A" * 1_000_000, Structure(1_000_000, [(0, 999_999), (1, 9)]))
+    html = long._repr_html_()
+    assert "Only the first 5,000 of 1,000,000 columns" in html
+    assert len(html) < 200_000
+    tall = Alignment(tuple(f"row{k}" for k in range(1_200)), (RESIDUES,) * 1_200)
+    assert "Only the first 100 of 1,200 rows" in tall._repr_html_()
+    assert "Only the first 1,000 of 1,200 rows" in page("tall", tall)
+
+
+def test_pairs_that_brackets_cannot_hold_are_mentioned():
+    triple = Sequence("triple", "GGAAACC", Structure(7, [(0, 6), (1, 5), (0, 3)]))
+    assert "cannot show 1 of the pairs" in fragment(triple)
+    tangle = Sequence(
+        "tangle", "G" * 40 + "C" * 40, Structure(80, [(k, k + 40) for k in range(40)])
+    )
+    assert "cannot show 40 of the pairs" in fragment(tangle)
+
+
+def test_empty_things_have_a_view():
+    assert "nothing" in words(fragment(Sequence("nothing", "")))
+    assert "hollow" in words(fragment(Alignment(("a", "b"), ("", ""), Structure(0), name="hollow")))
+    assert "No hits" in fragment(
+        knotalign.search(knot(), [Sequence("plain", "A" * 50)], evalue=1e-9)
+    )
+    with pytest.raises(TypeError, match="no view of a int"):
+        fragment([1])
+
+
+def test_other_formats_do_not_import_the_views(write):
+    arguments = [str(each) for each in commands(write)["align"]]
+    program = (
+        f"import sys; from knotalign.cli import main; main({arguments!r});"
+        "assert not {'jinja2', 'knotalign.views', 'knotalign.pictures'} & set(sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
