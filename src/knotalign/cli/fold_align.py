@@ -1,10 +1,9 @@
-"""``knotalign fold-align`` and ``knotalign train pair-grammar``."""
+"""``knotalign fold-align``."""
 
 from __future__ import annotations
 
 import argparse
 import re
-from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -43,18 +42,6 @@ def register(commands: flags.Commands) -> None:
     add("--max-pins", type=int, metavar="N", help="pins: predict at most so many")
     add("--pin-spacing", type=int, metavar="N", help="pins: their least distance (20)")
     flags.add_resources(parser)
-
-
-def register_training(kinds: flags.Commands) -> None:
-    parser = flags.add_command(
-        kinds,
-        "pair-grammar",
-        "count the parameters of fold-align in families",
-        "families/*.sto -o pair-grammar.json",
-        run_training,
-    )
-    parser.add_argument("data", nargs="+", metavar="DATA", help="alignments with SS_cons")
-    flags.add_output(parser)
 
 
 def _pins(text: str) -> list[tuple[int, int]]:
@@ -110,17 +97,3 @@ def _two_sequences(sources: list[str]) -> list[Sequence]:
     if len(sequences) < 2:
         raise InputError("it holds one sequence; give a second", source_name(sources[0]))
     return sequences
-
-
-def run_training(options: argparse.Namespace) -> int:
-    from knotalign import read_alignments, train_pair_grammar, write_pair_grammar
-    from knotalign.formats.source import source_name
-
-    flags.check_one_stdin(*options.data)
-    families = (
-        replace(family, name=f"{family.name or number} of {source_name(source)}")
-        for source in options.data
-        for number, family in enumerate(read_alignments(source), 1)
-    )
-    write_pair_grammar(train_pair_grammar(families), options.output or "-")
-    return 0

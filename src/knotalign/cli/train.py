@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 
-from knotalign.cli import flags, fold_align
+from knotalign.cli import flags
 from knotalign.cli.grammar import named_grammar
 from knotalign.cli.messages import progress
 
@@ -32,7 +33,15 @@ def register(commands: flags.Commands) -> None:
     )
     flags.add_output(parser)
 
-    fold_align.register_training(kinds)
+    parser = flags.add_command(
+        kinds,
+        "pair-grammar",
+        "count the parameters of fold-align in families",
+        "families/*.sto -o pair-grammar.json",
+        run_pair_grammar,
+    )
+    parser.add_argument("data", nargs="+", metavar="DATA", help="alignments with SS_cons")
+    flags.add_output(parser)
 
     parser = flags.add_command(
         kinds,
@@ -53,6 +62,20 @@ def run_grammar(options: argparse.Namespace) -> int:
     flags.check_one_stdin(*options.data, options.grammar)
     sequences = (sequence for source in options.data for sequence in read_sequences(source))
     write_grammar(train_grammar(sequences, named_grammar(options.grammar)), options.output or "-")
+    return 0
+
+
+def run_pair_grammar(options: argparse.Namespace) -> int:
+    from knotalign import read_alignments, train_pair_grammar, write_pair_grammar
+    from knotalign.formats.source import source_name
+
+    flags.check_one_stdin(*options.data)
+    families = (
+        replace(family, name=f"{family.name or number} of {source_name(source)}")
+        for source in options.data
+        for number, family in enumerate(read_alignments(source), 1)
+    )
+    write_pair_grammar(train_pair_grammar(families), options.output or "-")
     return 0
 
 
