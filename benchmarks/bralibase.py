@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from benchmarks.cases import SHARED, all_families
-from knotalign import Alignment, read_grammar, read_sequences, write_grammar
+from knotalign import Alignment, read_grammar, write_grammar
 from knotalign.methods.evaluate.matches import match_accuracy
 from knotalign.rna.alignment import code_matrix, residue_numbers
 
@@ -59,7 +59,8 @@ def held_out_grammar():
     That leaves long rRNA, RNase P, tmRNA and the unrelated Rfam families.
     """
     from benchmarks.folds import CACHE
-    from tools.fit_grammars import fit
+    from benchmarks.grammar_training import examples, training_sequences
+    from knotalign.methods.fold.conditional_training import train_default_grammar
 
     def is_unrelated(sequence):
         name = sequence.name
@@ -69,10 +70,9 @@ def held_out_grammar():
 
     path = CACHE / "grammar.json"
     if not path.exists():
-        files = (SHARED / "data/conus/mixed80.stk.gz", SHARED / "data/tornado/TrainSetA.sto.gz")
-        sequences = (sequence for file in files for sequence in read_sequences(file))
+        sequences = filter(is_unrelated, training_sequences())
         CACHE.mkdir(parents=True, exist_ok=True)
-        write_grammar(fit(list(filter(is_unrelated, sequences))), path)
+        write_grammar(train_default_grammar(examples(sequences)), path)
     return read_grammar(path)
 
 

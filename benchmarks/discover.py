@@ -1,9 +1,10 @@
 """Knots found in six bare homologs, and knots reported in families that have none."""
 
 import json
+import random
 import time
 from functools import cache
-from itertools import combinations
+from itertools import chain, combinations
 from statistics import fmean
 
 from benchmarks.cases import all_families, bare, nested_cases, table
@@ -14,6 +15,8 @@ from knotalign.rna.stems import stems
 HOMOLOGS = 6
 LONGEST = 150
 TUNING_FOLD = 0
+LONGEST_IN_TRAINING = 200
+NESTED_IN_TRAINING = 30
 
 
 @cache
@@ -64,15 +67,39 @@ def recovered(accession, members, knot):
     return any(i < k < j < m for (i, j), (k, m) in combinations(outer, 2))
 
 
+def training_sets():
+    sets = dict(knotted_sets(LONGEST_IN_TRAINING))
+    rng = random.Random(0)
+    for accession, family in all_families().items():
+        if family.structure.crossing_pairs and accession not in sets:
+            rows = [
+                row
+                for row in family.sequences(canonical=True)
+                if 0 < len(row) <= LONGEST_IN_TRAINING
+            ]
+            if len(rows) > max(2, len(family.rows) / 2):
+                sets[accession] = rng.sample(rows, min(HOMOLOGS, len(rows)))
+    return sets | dict(rng.sample(sorted(nested_sets(1).items()), NESTED_IN_TRAINING))
+
+
+@cache
+def training_examples():
+    """What the network learns from, by accession."""
+    from knotalign.methods.discover.training import labelled_pairs
+
+    return {key: list(labelled_pairs(members)) for key, members in training_sets().items()}
+
+
 def held_out_network(fold):
     """Trained without the fold's families. Delete ``build/folds`` after changing the training."""
+    from knotalign.learn.network import tables_from_json, tables_to_json
     from knotalign.methods.discover.evidence import KIND, SHAPES
-    from knotalign.methods.msa.weights import tables_from_json, tables_to_json
-    from tools.train_discover import train
+    from knotalign.methods.discover.training import train_evidence
 
     path = CACHE / f"discover-{fold}.json"
     if not path.exists():
-        path.write_text(json.dumps(tables_to_json(KIND, train(without_fold=fold))))
+        kept = (each for key, each in training_examples().items() if fold_of().get(key) != fold)
+        path.write_text(json.dumps(tables_to_json(KIND, train_evidence(chain(*kept)))))
     return tables_from_json(KIND, SHAPES, json.loads(path.read_text()))
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from knotalign.learn.network import Network
 from knotalign.profile.features import PAIR_FEATURES, POSITION_FEATURES, Features
 from knotalign.profile.patterns import BASE_PATTERNS, DOUBLET_PATTERNS, PAIR_PATTERNS, Patterns
 from knotalign.profile.profile import Floats
@@ -44,14 +45,12 @@ class Outputs(NamedTuple):
     penalties: Floats  # (1, 3)
 
 
-class Pass:
-    """The network applied to one query, with what the gradient needs."""
+class GraphNetwork(Network):
+    """One pass over a query."""
 
     def __init__(self, weights: Weights, features: Features) -> None:
-        self._weights = weights
+        super().__init__(weights)
         self._features = features
-        self._inputs: dict[str, Floats] = {}
-        self._active: dict[str, Floats] = {}
         length = len(features.positions)
         # Row ``length`` of a padded state is zero: no neighbour, or no partner.
         partners = np.full(length, length)
@@ -66,50 +65,37 @@ class Pass:
             for reach in REACHES
         ]
 
-        hidden = self._rectified("input", features.positions)
+        hidden = self.forward("input", features.positions, activation="relu")
         for depth, sources in enumerate(self._sources):
             padded = np.vstack([hidden, np.zeros(WIDTH)])
             seen = (padded[source] for source in sources)
-            hidden = hidden + self._rectified(f"layer_{depth}", hidden, *seen)
-        of_pairs = self._rectified(
-            "pair_input", hidden[features.left], hidden[features.right], features.pairs
-        )
+            hidden = hidden + self.forward(f"layer_{depth}", hidden, *seen, activation="relu")
+        ends = hidden[features.left], hidden[features.right]
+        of_pairs = self.forward("pair_input", *ends, features.pairs, activation="relu")
         state = np.pad(np.hstack([hidden, features.positions]), ((1, 1), (0, 0)))
         self.outputs = Outputs(
             self._patterned("bases", state[1:-1]),
-            self._linear("ragged", state[1:-1]),
-            self._linear("steps", state[:-1], state[1:]),
+            self.forward("ragged", state[1:-1]),
+            self.forward("steps", state[:-1], state[1:]),
             self._patterned("doublets", state[:-1], state[1:]),
             self._patterned("pairs", of_pairs, features.pairs),
-            self._linear("penalties", np.zeros((1, 0))),
+            self.forward("penalties", np.zeros((1, 0))),
         )
-
-    def _linear(self, name: str, *parts: Floats) -> Floats:
-        self._inputs[name] = np.hstack([*parts, np.ones((len(parts[0]), 1))])
-        return self._inputs[name] @ self._weights[name]
 
     def _patterned(self, name: str, *parts: Floats) -> Floats:
         """The first columns are scores, and the others weigh the seed's patterns."""
         patterns: Floats = getattr(self._features.patterns, name)
-        scores, scales = np.hsplit(self._linear(name, *parts), [patterns.shape[2]])
+        scores, scales = np.hsplit(self.forward(name, *parts), [patterns.shape[2]])
         return np.asarray(scores + (scales[:, None] @ patterns)[:, 0])
-
-    def _rectified(self, name: str, *parts: Floats) -> Floats:
-        values = self._linear(name, *parts)
-        self._active[name] = (values > 0).astype(float)
-        return values * self._active[name]
 
     def gradient(self, slopes: Outputs) -> dict[str, Floats]:
         """The gradient of a loss by the weights, given its gradient by the outputs."""
-        gradient = {}
 
         def back(name: str, slope: Floats) -> Floats:
-            slope = slope * self._active.get(name, 1)
             if name in Patterns._fields:
                 by_scales = getattr(self._features.patterns, name) @ slope[:, :, None]
                 slope = np.hstack([slope, by_scales[:, :, 0]])
-            gradient[name] = self._inputs[name].T @ slope
-            return slope @ self._weights[name].T
+            return self.backward(name, slope)
 
         back("penalties", slopes.penalties)
         of_steps = back("steps", slopes.steps) + back("doublets", slopes.doublets)
@@ -119,10 +105,10 @@ class Pass:
         np.add.at(hidden, self._features.left, of_pairs[:, :WIDTH])
         np.add.at(hidden, self._features.right, of_pairs[:, WIDTH : 2 * WIDTH])
         for depth in reversed(range(len(REACHES))):
-            own, *seen = np.hsplit(back(f"layer_{depth}", hidden)[:, :-1], 4)
+            own, *seen = np.hsplit(back(f"layer_{depth}", hidden), 4)
             padded = np.vstack([hidden + own, np.zeros(WIDTH)])
             for source, slope in zip(self._sources[depth], seen, strict=True):
                 np.add.at(padded, source, slope)
             hidden = padded[:-1]
         back("input", hidden)
-        return gradient
+        return self.gradients

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal
 from knotalign.profile.dirichlet import DirichletMixture, Priors
 from knotalign.profile.features import Features
 from knotalign.profile.model import Model
-from knotalign.profile.network import SHAPES, Pass, Weights
+from knotalign.profile.network import SHAPES, GraphNetwork, Weights
 from knotalign.profile.profile import Profile
 from knotalign.profile.scores import MODES, Scores
 from knotalign.support.errors import InputError
@@ -34,7 +34,7 @@ class TrainedScoring:
 
     def _scored(self, model: Model) -> Model:
         features = Features.of(model._secondary._counts, model._secondary.structure, self._priors)
-        scores = Scores.of(features, Pass(self._weights, features).outputs)
+        scores = Scores.of(features, GraphNetwork(self._weights, features).outputs)
         return replace(
             model,
             _scores=scores.rounded(),

@@ -1,4 +1,4 @@
-"""The default's envelopes, its posteriors and the training of its blend."""
+"""The default's envelopes, its posteriors and the training of its log-linear model."""
 
 from dataclasses import replace
 from itertools import product
@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from knotalign import Alignment, MemoryLimitError, Sequence, Structure, _core
-from knotalign.methods.fold_align import blend_training, envelopes
-from knotalign.methods.fold_align.blend import shipped_blend, untrained_blend
+from knotalign.methods.fold_align import envelopes, log_linear_training
 from knotalign.methods.fold_align.chart import Chart, Side, Weights
 from knotalign.methods.fold_align.envelopes import default_posteriors, likely_band
 from knotalign.methods.fold_align.grammar import edge_transitions, shipped
+from knotalign.methods.fold_align.log_linear import shipped_log_linear_model, untrained_model
 from knotalign.methods.fold_align.pins import pinned_band
 
 FAMILY = Alignment(
@@ -102,20 +102,23 @@ def test_the_default_is_sized_before_it_starts():
 
 def test_the_gradient_is_the_slope_of_the_objective(monkeypatch):
     monkeypatch.setattr(envelopes, "FLOOR", 0)
-    (example,) = blend_training.divergent_examples(FAMILY, 2)
-    blend, generator = shipped_blend(), np.random.default_rng(0)
-    here, slopes = blend_training.gradient(shipped(), blend, example)
-    for name in sorted(vars(blend).keys() - {"steering"}):
-        step = 1e-7 * generator.normal(size=vars(blend)[name].shape)
-        moved = replace(blend, **{name: vars(blend)[name] + step + step.T})
-        there, _ = blend_training.gradient(shipped(), moved, example)
+    (example,) = log_linear_training.divergent_examples(FAMILY, 2)
+    model, generator = shipped_log_linear_model(), np.random.default_rng(0)
+    here, slopes = log_linear_training.gradient(shipped(), model, example)
+    for name in sorted(vars(model).keys() - {"steering"}):
+        step = 1e-7 * generator.normal(size=vars(model)[name].shape)
+        moved = replace(model, **{name: vars(model)[name] + step + step.T})
+        there, _ = log_linear_training.gradient(shipped(), moved, example)
         assert there - here == pytest.approx(2 * (step * vars(slopes)[name]).sum(), rel=1e-2)
 
 
 def test_training_raises_the_objective():
-    examples = list(blend_training.divergent_examples(FAMILY, 1))
+    examples = list(log_linear_training.divergent_examples(FAMILY, 1))
     before, after = (
-        blend_training.gradient(shipped(), blend, examples[0])[0]
-        for blend in (untrained_blend(), blend_training.train_blend(shipped(), examples, 80))
+        log_linear_training.gradient(shipped(), model, examples[0])[0]
+        for model in (
+            untrained_model(),
+            log_linear_training.train_log_linear_model(shipped(), examples, 80),
+        )
     )
     assert after > before

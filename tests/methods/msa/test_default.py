@@ -14,7 +14,7 @@ from knotalign.methods.msa.orders import ORDERS
 from knotalign.methods.msa.pairing import Member, dense, own_pairs
 from knotalign.methods.msa.posteriors import Library
 from knotalign.methods.msa.progressive import Joiner
-from knotalign.methods.msa.weights import Perceptron, network_shapes, shipped_weights
+from knotalign.methods.msa.weights import shipped_weights
 
 KNOT = Alignment(
     ("a", "b", "c", "d"),
@@ -177,18 +177,6 @@ def test_work_is_sized_first():
         align_members([Sequence("", "ACGUA" * 1000)] * 2, max_memory="200M")
     with pytest.raises(MemoryLimitError, match="consensus of 5000 columns"):
         consensus_structure([Sequence("", "ACGUA" * 1000)], [np.arange(5000)], max_memory="200M")
-
-
-def test_the_networks_gradient_is_that_of_its_outputs():
-    generator = np.random.default_rng(0)
-    tables = {name: generator.normal(size=size) for name, size in network_shapes("n", 3).items()}
-    features, slopes = generator.normal(size=(3, 7)), generator.normal(size=7)
-    network = Perceptron(tables, "n", features)
-    for name, gradient in network.gradient(slopes).items():
-        step = 1e-7 * generator.normal(size=gradient.shape)
-        moved = Perceptron(tables | {name: tables[name] + step}, "n", features)
-        change = (moved.outputs - network.outputs) @ slopes
-        assert change == pytest.approx((gradient * step).sum(), rel=1e-3)
 
 
 def test_training_makes_trusted_matches_likelier():

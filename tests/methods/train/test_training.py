@@ -5,13 +5,12 @@ from inputs import family, stockholm
 
 from knotalign import InputError, _core, align, read_scoring, score_alignment, train_scoring
 from knotalign.engine.pruning import Pruning
-from knotalign.learn.soap import Soap
 from knotalign.methods.train.examples import Example
 from knotalign.methods.train.priors import fit_mixture
 from knotalign.methods.train.scoring import first_weights, loss_gradient
 from knotalign.profile.features import Features
 from knotalign.profile.model import as_model
-from knotalign.profile.network import SHAPES, Pass
+from knotalign.profile.network import SHAPES, GraphNetwork
 from knotalign.profile.scores import Scores
 from knotalign.profile.trained import default_scoring
 from knotalign.rna.alphabet import encode
@@ -31,7 +30,7 @@ def test_the_gradient_is_that_of_the_enumerated_loss(name):
 
     def loss(weights):
         features = Features.of(model._counts, model.structure, priors)
-        profile = Scores.of(features, Pass(weights, features).outputs).profile(
+        profile = Scores.of(features, GraphNetwork(weights, features).outputs).profile(
             model.structure, "auto"
         )
         log_z = np.logaddexp.reduce([profile.score(target, matches) for matches in everything])
@@ -43,17 +42,6 @@ def test_the_gradient_is_that_of_the_enumerated_loss(name):
     above, below = (loss({**weights, name: weights[name] + sign * direction}) for sign in (1, -1))
     assert abs(above - below) > 1e-9
     assert np.vdot(gradient[name], direction) == pytest.approx((above - below) / 2, rel=1e-3)
-
-
-def test_soap_finds_the_minimum_of_a_skewed_bowl():
-    rng = np.random.default_rng(0)
-    inputs = rng.normal(size=(50, 1)) + 0.05 * rng.normal(size=(50, 4))
-    wanted = rng.normal(size=(4, 2))
-    optimiser = Soap({"table": np.zeros((4, 2))}, {})
-    for step in range(600):
-        slope = inputs.T @ inputs @ (optimiser.weights["table"] - wanted)
-        optimiser.step([{"table": slope}], 0.05 * (1 - step / 600))
-    assert optimiser.weights["table"] == pytest.approx(wanted, abs=0.15)
 
 
 def test_a_mixture_is_recovered_from_its_samples():

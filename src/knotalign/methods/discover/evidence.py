@@ -14,21 +14,30 @@ from numpy.typing import NDArray
 
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities, most_accurate
+from knotalign.learn.network import (
+    Perceptron,
+    Tables,
+    logistic,
+    perceptron_shapes,
+    tables_from_json,
+)
 from knotalign.methods.discover.homologs import Homologs
 from knotalign.methods.fold.api import pair_probabilities
 from knotalign.methods.fold.folder import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knots import crossing_log_odds
 from knotalign.methods.fold.options import Options
-from knotalign.methods.msa.pairing import Cells, logistic, rivals, stackable
-from knotalign.methods.msa.weights import Floats, Perceptron, Tables, log_scale, tables_from_json
+from knotalign.methods.msa.pairing import Cells, rivals, stackable
+from knotalign.methods.msa.weights import Floats, log_scale
 from knotalign.rna.alphabet import CANONICAL, encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import pair_ends
 
 KIND = "discover-network"
 NETWORK = "pairs"
-SHAPES = {"pairs.0": (43, 16), "pairs.1": (17, 16), "pairs.2": (17, 1)}
+FEATURES = 42
+WIDTHS = 16, 16  # of the hidden layers; set by hand
+SHAPES = perceptron_shapes(NETWORK, FEATURES, *WIDTHS)
 
 _PLAUSIBLE = 0.005
 
@@ -126,6 +135,6 @@ def _lead(cells: Cells, values: Floats, length: int) -> Floats:
 
 @cache
 def shipped_network() -> Tables:
-    """The numbers that ``tools/train_discover.py`` makes."""
+    """The numbers that ``python -m tools.train discover`` makes."""
     record = json.loads(Path(__file__).with_suffix(".json").read_bytes())
     return tables_from_json(KIND, SHAPES, record)

@@ -7,6 +7,7 @@ import numpy as np
 
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities
+from knotalign.learn.network import Tables
 from knotalign.methods.discover.evidence import beliefs, shipped_network
 from knotalign.methods.discover.homologs import Columns, Homologs
 from knotalign.methods.discover.joining import compensated_pairs, crossing_score, joined
@@ -15,7 +16,6 @@ from knotalign.methods.discover.pseudoknots import Pseudoknot, simple_pseudoknot
 from knotalign.methods.discover.result import ConservedKnot, KnotMember
 from knotalign.methods.discover.significance import Null
 from knotalign.methods.msa.default import align_members
-from knotalign.methods.msa.weights import Tables
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support.errors import InputError

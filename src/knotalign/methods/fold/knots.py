@@ -3,14 +3,16 @@
 import json
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from knotalign.decode.pairs import Positions, Weights, heaviest_nested, most_accurate
+from knotalign.learn.network import Perceptron, Tables, tables_from_json, tables_to_json
 from knotalign.methods.fold.knot_features import FEATURES, Candidates
 from knotalign.rna.structure import Structure, pair_ends
-from knotalign.support.stored import check_header, stored_array
 
+NETWORK = "knots"
 HIDDEN = 8
 
 _LEAST_BELIEF = 0.2
@@ -43,11 +45,7 @@ def with_crossing_stems(nested: Structure, found: Candidates) -> Structure:
 
 def crossing_log_odds(found: Candidates) -> Weights:
     """The network's belief that each candidate is a pair."""
-    hidden, output = _network()
-    log_odds: Weights = (
-        np.tanh(found.features @ hidden[:-1] + hidden[-1]) @ output[:-1] + output[-1]
-    )
-    return log_odds
+    return Perceptron(_network(), NETWORK, found.features.T, "tanh").outputs
 
 
 def with_believed_pairs(
@@ -73,10 +71,15 @@ def _overlaid(nested: Structure, i: Positions, j: Positions, gains: Weights) -> 
     return nested
 
 
+def network_to_json(layers: Tables) -> dict[str, Any]:
+    hidden, output = layers.values()
+    return tables_to_json(NETWORK, {"hidden": hidden, "output": output[:, 0]})
+
+
 @cache
-def _network() -> tuple[Weights, Weights]:
-    """The weights of ``tools/train_knots.py``. The last row of each layer is its bias."""
+def _network() -> Tables:
+    """The layers that ``python -m tools.train knots`` makes."""
     record = json.loads(Path(__file__).with_suffix(".json").read_text())
-    check_header(record, "knots", 1)
-    hidden = stored_array(record, ("hidden",), (FEATURES + 1, HIDDEN))
-    return hidden, stored_array(record, ("output",), (HIDDEN + 1,))
+    shapes = {"hidden": (FEATURES + 1, HIDDEN), "output": (HIDDEN + 1,)}
+    hidden, output = tables_from_json(NETWORK, shapes, record, np.float64).values()
+    return {f"{NETWORK}.0": hidden, f"{NETWORK}.1": output[:, None]}

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities
 from knotalign.methods.fold.api import pair_probabilities
-from knotalign.methods.fold_align.blend import Features, features_of, shipped_blend
 from knotalign.methods.fold_align.chart import Chart, Integers, Posteriors, Side, Weights
 from knotalign.methods.fold_align.grammar import Floats, PairGrammar, edge_transitions
 from knotalign.methods.fold_align.hmm import match_probabilities
+from knotalign.methods.fold_align.log_linear import Features, features_of, shipped_log_linear_model
 from knotalign.methods.fold_align.pins import Pin, pinned_band
 from knotalign.rna.sequence import Sequence
 from knotalign.support.sizes import check_memory, table_bytes
@@ -51,8 +51,8 @@ def default_posteriors(
     budget = budget or _core.Budget(table_bytes(max_memory))
     check_memory(_BYTES_PER_MATCH * len(a) * len(b), budget)
     x, y = _features(a, pairs_a, budget), _features(b, pairs_b, budget)
-    blend = shipped_blend()
-    bonus = blend.bonus(x, y)
+    model = shipped_log_linear_model()
+    bonus = model.bonus(x, y)
     pinned = tuple(np.array(list(pins), dtype=np.intp).reshape(-1, 2).T)
     bonus[pinned] = _PIN_BONUS
     guide = match_probabilities(grammar.hmm, a, b, bonus, budget)
@@ -61,7 +61,7 @@ def default_posteriors(
     allowed = pinned_band(pins, len(a), len(b))
     band = np.clip(likely_band(guide), allowed[:, :1], allowed[:, 1:])
     couples = likely_couples(x, y, logs, band, budget)
-    return Chart(blend.weights(grammar, x, y, logs), band, budget, couples).posteriors(FLOOR)
+    return Chart(model.weights(grammar, x, y, logs), band, budget, couples).posteriors(FLOOR)
 
 
 def _features(

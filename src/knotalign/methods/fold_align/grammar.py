@@ -101,7 +101,7 @@ def edge_transitions() -> Floats:
 
 @cache
 def shipped() -> PairGrammar:
-    """The parameters that ``tools/train_pair_grammar.py`` makes."""
+    """The parameters that ``python -m tools.train pair-grammar`` makes."""
     path = Path(__file__).with_name("pair_grammar.json")
     return pair_grammar_from_json(json.loads(path.read_bytes()))
 

@@ -9,16 +9,22 @@ from numpy.typing import NDArray
 
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities, heaviest_nested
+from knotalign.learn.network import (
+    Perceptron,
+    Tables,
+    logistic,
+    perceptron_shapes,
+    tables_from_json,
+)
 from knotalign.methods.msa.anchors import representatives
 from knotalign.methods.msa.covariation import FEATURES, column_evidence
 from knotalign.methods.msa.pairing import (
     Member,
     has_given_structure,
-    logistic,
     own_pairs,
     sparse,
 )
-from knotalign.methods.msa.weights import Perceptron, Tables, network_shapes, tables_from_json
+from knotalign.methods.msa.weights import WIDTHS
 from knotalign.rna.alphabet import CANONICAL, encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
@@ -28,7 +34,7 @@ from knotalign.support.sizes import check_memory, table_bytes
 Columns = NDArray[np.intp]
 
 NETWORK = "msa-consensus"
-SHAPES = network_shapes(NETWORK, FEATURES)
+SHAPES = perceptron_shapes(NETWORK, FEATURES, *WIDTHS)
 
 LEAST_BELIEF = 0.3
 
@@ -130,6 +136,6 @@ def own_structures(
 
 @cache
 def _shipped() -> Tables:
-    """The network that ``tools/train_msa.py`` makes."""
+    """The network that ``python -m tools.train consensus`` makes."""
     record = json.loads(Path(__file__).with_suffix(".json").read_bytes())
     return tables_from_json(NETWORK, SHAPES, record)

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from knotalign import _core
 from knotalign._core import Sparse
 from knotalign.decode.pairs import PairProbabilities, heaviest_nested
+from knotalign.learn.network import Perceptron, Tables
 from knotalign.methods.fold.api import pair_probabilities
-from knotalign.methods.fold_align.blend import features_of
-from knotalign.methods.msa.weights import Floats, Perceptron, Tables, log_scale
+from knotalign.methods.fold_align.log_linear import features_of
+from knotalign.methods.msa.weights import Floats, log_scale
 from knotalign.rna.alphabet import CANONICAL, SHARES, encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import pair_ends
@@ -181,7 +182,3 @@ def rivals(cells: Cells, values: NDArray[np.floating]) -> Floats:
     i, j = cells
     sums = np.bincount(np.concatenate(cells), np.tile(values, 2))
     return np.asarray(sums[i] + sums[j] - 2 * values, dtype=np.float32)
-
-
-def logistic(log_odds: Floats) -> Floats:
-    return np.asarray((1 + np.tanh(log_odds / 2)) / 2, dtype=np.float32)

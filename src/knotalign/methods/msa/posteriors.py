@@ -18,6 +18,7 @@ import numpy as np
 
 from knotalign import _core
 from knotalign._core import Sparse
+from knotalign.learn.network import Perceptron, logistic
 from knotalign.methods.fold_align.hmm import match_probabilities
 from knotalign.methods.msa.pairing import (
     FLOOR,
@@ -28,9 +29,8 @@ from knotalign.methods.msa.pairing import (
     dense,
     family_features,
     judge_pairs,
-    logistic,
 )
-from knotalign.methods.msa.weights import Floats, Perceptron, Weights, log_scale
+from knotalign.methods.msa.weights import Floats, Weights, log_scale
 from knotalign.support.executor import ordered_map
 
 T = TypeVar("T")

@@ -1,30 +1,32 @@
-"""Fitting the default method's weights to trusted alignments, by stochastic gradient ascent.
+"""Fitting the default method's weights to trusted alignments, by stochastic gradient descent.
 
 Each round is trained to be right by itself, on what the rounds before it give. For matches the
-objective is that of ``fold_align.blend_training``; for pairs it is the likelihood.
+objective is that of ``fold_align.log_linear_training``; for pairs it is the likelihood.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import starmap
 
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.learn.moments import Moments
+from knotalign.learn.network import Perceptron, Shapes, Tables
+from knotalign.learn.optimiser import Adam
 from knotalign.methods.fold_align.hmm import PairHmm, match_probabilities
 from knotalign.methods.msa import consensus
 from knotalign.methods.msa.covariation import column_evidence
 from knotalign.methods.msa.default import aligned
-from knotalign.methods.msa.pairing import Cells, Member, logistic, own_pairs
+from knotalign.methods.msa.pairing import Cells, Member, own_pairs
 from knotalign.methods.msa.posteriors import ROUNDS, Bonus, Library, Link
-from knotalign.methods.msa.weights import SHAPES, Floats, Perceptron, Shapes, Tables, Weights
+from knotalign.methods.msa.weights import SHAPES, Floats, Weights
 from knotalign.rna.alignment import Alignment, code_matrix
 from knotalign.rna.alphabet import CANONICAL
 from knotalign.rna.sequence import Sequence
 
 REWARD = 0.6
 RATE = 0.008
+_POOLING = 0.25
 
 _SHORTEST, _LONGEST = 40, 220
 _ROWS_TRIED = 200
@@ -75,8 +77,8 @@ def divergent_example(family: Alignment, size: int, greatest_identity: float) ->
     )
 
 
-class Lesson(Library):
-    """A library that sums the gradient as its rounds go."""
+class TrainingLibrary(Library):
+    """A library that sums the gradient of the loss as its rounds go."""
 
     def __init__(self, weights: Weights, example: Example, given: dict[int, bool]) -> None:
         """``given`` says which rows to use, and whether each shows its structure."""
@@ -93,14 +95,13 @@ class Lesson(Library):
     def saw_pairs(self, x: int, cells: Cells, network: Perceptron) -> None:
         truth = np.zeros((len(self._columns[x]),) * 2, dtype=np.float32)
         truth[self._trusted[x][:2]] = 1
-        slopes = truth[cells] - logistic(network.outputs)
-        self._add(network.gradient(slopes), 1 / len(truth) / len(self.members))
+        self._add(network.cross_entropy_gradient(truth[cells]), 1 / len(truth) / len(self.members))
 
     def saw_matches(self, link: Link, bonus: Bonus, posteriors: Floats) -> None:
         truth = np.equal.outer(*(self._columns[x] for x in link))
         a, b = (self.members[x].sequence for x in link)
         rewarded = bonus.values + np.float32(REWARD) * truth
-        slopes = match_probabilities(self.weights.hmm, a, b, rewarded) - posteriors
+        slopes = posteriors - match_probabilities(self.weights.hmm, a, b, rewarded)
         form, scale = bonus.left.T @ slopes @ bonus.right, 1 / (len(a) + len(b)) / len(self.links)
         self._add({bonus.table: form + form.T}, scale)
         if bonus.correction:
@@ -120,18 +121,7 @@ def untrained_tables(shapes: Shapes) -> Tables:
     return tables
 
 
-def ascend(tables: Tables, gradients: Iterable[Tables], steps: int) -> None:
-    """Adam (Kingma and Ba 2015), in place, at a rate that falls to zero."""
-    moments = Moments()
-    for step, gradient in enumerate(gradients):
-        for name, slope in gradient.items():
-            mean, square = moments.update(name, slope)
-            # A table shares one scale, so that the entries with little evidence move little.
-            spread = np.sqrt(square.mean() / 4 + square) + 1e-9
-            tables[name] += RATE * (1 - step / steps) * mean / spread
-
-
-def _lessons(examples: list[Example], steps: int) -> Iterator[tuple[Example, dict[int, bool]]]:
+def _subsets(examples: list[Example], steps: int) -> Iterator[tuple[Example, dict[int, bool]]]:
     """Mostly few rows, which are cheap. All show their structures, or none, or rarely some."""
     generator = np.random.default_rng(steps)
     for step in range(steps):
@@ -142,21 +132,22 @@ def _lessons(examples: list[Example], steps: int) -> Iterator[tuple[Example, dic
         yield example, {row: generator.random() < shown for row in rows}
 
 
-def train_weights(hmm: PairHmm, examples: list[Example], steps: int) -> Weights:
+def train_weights(hmm: PairHmm, examples: list[Example], steps: int = 1600) -> Weights:
     """Each step aligns one set."""
     weights = Weights(hmm, untrained_tables(SHAPES))
 
     def gradient(example: Example, given: dict[int, bool]) -> Tables:
-        lesson = Lesson(weights, example, given)
+        library = TrainingLibrary(weights, example, given)
         for _ in range(ROUNDS + 1):
-            lesson.advance()
-        return lesson.gradient
+            library.advance()
+        return library.gradient
 
-    ascend(weights.tables, starmap(gradient, _lessons(examples, steps)), steps)
+    gradients = starmap(gradient, _subsets(examples, steps))
+    Adam(RATE, steps, pooling=_POOLING).minimise(weights.tables, gradients)
     return weights
 
 
-def consensus_lesson(weights: Weights, example: Example, rows: list[int]) -> tuple[Floats, Floats]:
+def consensus_example(weights: Weights, example: Example, rows: list[int]) -> tuple[Floats, Floats]:
     """The features of the pairs of columns that the method aligns, and how right each pair is."""
     members = [example.bare[x] for x in rows]
     library = Library(weights, members, list(range(len(rows))))
@@ -175,16 +166,16 @@ def consensus_lesson(weights: Weights, example: Example, rows: list[int]) -> tup
     return features, (right[cells] / np.maximum(able, len(rows) / 2)).astype(np.float32)
 
 
-def train_consensus(lessons: list[tuple[Floats, Floats]], steps: int) -> Tables:
+def train_consensus(examples: list[tuple[Floats, Floats]], steps: int = 2000) -> Tables:
     """Maximum likelihood, on a few alignments at each step."""
     tables, generator = untrained_tables(consensus.SHAPES), np.random.default_rng(0)
 
     def gradient(_: int) -> Tables:
         features, truth = zip(
-            *(lessons[x] for x in generator.integers(len(lessons), size=4)), strict=True
+            *(examples[x] for x in generator.integers(len(examples), size=4)), strict=True
         )
         network = Perceptron(tables, consensus.NETWORK, np.hstack(features))
-        return network.gradient(np.concatenate(truth) - logistic(network.outputs))
+        return network.cross_entropy_gradient(np.concatenate(truth))
 
-    ascend(tables, map(gradient, range(steps)), steps)
+    Adam(RATE, steps, pooling=_POOLING).minimise(tables, map(gradient, range(steps)))
     return tables

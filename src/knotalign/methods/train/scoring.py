@@ -1,19 +1,20 @@
 """``knotalign.train_scoring``: conditional maximum likelihood of curated alignments."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
 
 from knotalign import _core
 from knotalign.engine.pruning import Pruning
-from knotalign.learn.soap import Soap
+from knotalign.learn.network import random_layers
+from knotalign.learn.optimiser import Adam, clipped_sums
 from knotalign.methods.train.examples import Example, Family
 from knotalign.methods.train.priors import estimate_priors
 from knotalign.profile.dirichlet import DirichletMixture, Priors
 from knotalign.profile.features import Features
 from knotalign.profile.model import as_model
-from knotalign.profile.network import SHAPES, Outputs, Pass, Weights
+from knotalign.profile.network import SHAPES, GraphNetwork, Outputs, Weights
 from knotalign.profile.profile import Floats, Profile
 from knotalign.profile.scores import Scores
 from knotalign.profile.trained import TrainedScoring
@@ -25,7 +26,7 @@ from knotalign.support.sizes import OVERHEAD_BYTES, format_size, table_bytes
 
 _EXAMPLES_PER_STEP = 4
 _LEARNING_RATE = 5e-3
-_PACES = {**dict.fromkeys(Outputs._fields, 0.25), "penalties": 3}
+_RATE_SCALES = {**dict.fromkeys(Outputs._fields, 0.25), "penalties": 3}
 _LONGEST = 700
 _DECIMALS = 5
 _PRUNING = Pruning(1, 1e-7, 3e-3, 3e3)
@@ -60,19 +61,26 @@ def train_scoring(
     priors = estimate_priors(map(as_model, seeds), rng)
     sources = [Family(each, rng) for each in seeds]
     interest = np.array([source.interest for source in sources])
-    optimiser = Soap(first_weights(rng), _PACES)
-    for step in range(steps):
-        chosen = rng.choice(len(sources), _EXAMPLES_PER_STEP, p=interest / interest.sum())
-        examples = [sources[index].draw(rng) for index in chosen]
-        budget = _core.Budget(memory_bytes)
-        work = partial(loss_gradient, priors=priors, weights=optimiser.weights, budget=budget)
-        gradients = list(ordered_map(work, examples, workers, budget.cancel))
-        optimiser.step(gradients, _LEARNING_RATE * min((step + 1) / 50, 1 - step / steps))
-        if on_progress is not None:
-            on_progress(step + 1)
+    weights = first_weights(rng)
+
+    def batches() -> Iterator[list[dict[str, Floats]]]:
+        for step in range(steps):
+            chosen = rng.choice(len(sources), _EXAMPLES_PER_STEP, p=interest / interest.sum())
+            examples = [sources[index].draw(rng) for index in chosen]
+            budget = _core.Budget(memory_bytes)
+            work = partial(loss_gradient, priors=priors, weights=weights, budget=budget)
+            yield list(ordered_map(work, examples, workers, budget.cancel))
+            if on_progress is not None:
+                on_progress(step + 1)
+
+    optimiser = Adam(
+        _LEARNING_RATE, steps, warmup=50, epsilon=1e-6, soap=True, rate_scales=_RATE_SCALES
+    )
+    # Clipped, so that one badly curated family does not outweigh the others.
+    optimiser.minimise(weights, clipped_sums(batches()))
     return TrainedScoring(
         Priors(**{name: _rounded(mixture) for name, mixture in vars(priors).items()}),
-        {name: values.round(_DECIMALS) for name, values in optimiser.weights.items()},
+        {name: values.round(_DECIMALS) for name, values in weights.items()},
         f"trained on {len(seeds)} families for {steps} steps with seed {seed}",
     )
 
@@ -103,7 +111,7 @@ def _rounded(mixture: DirichletMixture) -> DirichletMixture:
 
 def first_weights(rng: np.random.Generator) -> dict[str, Floats]:
     """Random hidden layers under output layers that leave the probabilistic profile as it is."""
-    weights = {name: rng.normal(0, shape[0] ** -0.5, shape) for name, shape in SHAPES.items()}
+    weights = random_layers(SHAPES, rng)
     for name in Outputs._fields:
         weights[name][:] = 0
         weights[name][-1] = _FIRST_BIASES.get(name, 0)
@@ -119,7 +127,7 @@ def loss_gradient(
 ) -> dict[str, Floats]:
     """The gradient of the negative log-probability of an example's curated alignments."""
     features = Features.of(example.counts, example.structure, priors)
-    applied = Pass(weights, features)
+    applied = GraphNetwork(weights, features)
     scores = Scores.of(features, applied.outputs)
     profile = scores.profile(example.structure, "auto")
     lengths = [len(target) for target in example.targets]

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
-from knotalign.methods.fold_align.blend import Features, features_of, shipped_blend
 from knotalign.methods.fold_align.grammar import shipped
 from knotalign.methods.fold_align.hmm import match_probabilities
+from knotalign.methods.fold_align.log_linear import Features, features_of, shipped_log_linear_model
 from knotalign.methods.msa.anchors import representatives
 from knotalign.methods.msa.pairing import own_pairs
 from knotalign.methods.msa.partial_order.graph import PartialOrder
@@ -32,7 +32,7 @@ class Bander:
         best = np.zeros((a.width, b.width), dtype=np.float32)
         for x, y in product(*(representatives(graph.members, _VOTERS) for graph in (a, b))):
             first, second = a.members[x], b.members[y]
-            bonus = shipped_blend().bonus(self._of(first), self._of(second))
+            bonus = shipped_log_linear_model().bonus(self._of(first), self._of(second))
             found = match_probabilities(shipped().hmm, first, second, bonus, budget)
             cells = np.ix_(a.node_columns[a.path(x)], b.node_columns[b.path(y)])
             best[cells] = np.maximum(best[cells], found)

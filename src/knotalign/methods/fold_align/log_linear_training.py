@@ -1,4 +1,4 @@
-"""Fitting the default's blend to trusted alignments, by stochastic gradient ascent.
+"""Fitting the default's log-linear model to trusted alignments, by stochastic gradient ascent.
 
 The objective is log E[exp(reward)], where an alignment is rewarded for each trusted match and pair
 that it has. Small rewards make this the expected accuracy and large ones the conditional
@@ -13,13 +13,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
-from knotalign.learn.moments import Moments
+from knotalign.learn.network import Tables
+from knotalign.learn.optimiser import Adam
 from knotalign.methods.fold.api import pair_probabilities
 from knotalign.methods.fold_align import envelopes
-from knotalign.methods.fold_align.blend import Blend, Features, features_of, untrained_blend
 from knotalign.methods.fold_align.chart import Chart, Posteriors, Side
 from knotalign.methods.fold_align.grammar import Floats, PairGrammar, edge_transitions
 from knotalign.methods.fold_align.hmm import match_probabilities
+from knotalign.methods.fold_align.log_linear import (
+    Features,
+    LogLinearModel,
+    features_of,
+    untrained_model,
+)
 from knotalign.rna.alignment import Alignment, code_matrix, residue_numbers
 from knotalign.rna.alphabet import CANONICAL, SHARES, ungapped
 from knotalign.rna.sequence import Sequence
@@ -79,38 +85,37 @@ def divergent_examples(alignment: Alignment, most: int) -> Iterator[Example]:
         yield Example((a, b), (first, second), matches, (next(trusted), next(trusted)))
 
 
-def train_blend(grammar: PairGrammar, examples: Iterable[Example], rounds: int) -> Blend:
-    """Adam (Kingma and Ba 2015), at a rate that falls to zero.
-
-    Rewarding accuracy makes the posteriors too sure, so the result is tempered.
-    """
+def train_log_linear_model(
+    grammar: PairGrammar, examples: Iterable[Example], rounds: int = 2
+) -> LogLinearModel:
+    """Visit each example ``rounds`` times. Rewards make the posteriors too sure, so temper them."""
     examples, generator = list(examples), np.random.default_rng(0)
     order = np.concatenate([generator.permutation(len(examples)) for _ in range(rounds)])
-    blend, steps = untrained_blend(), -(-len(order) // BATCH)
-    moments = Moments()
-    for step, batch in enumerate(np.array_split(order, steps), 1):
-        slopes = [vars(gradient(grammar, blend, examples[number])[1]) for number in batch]
-        rate = RATE * (1 - (step - 1) / steps)
-        for name in slopes[0]:
-            mean, square = moments.update(name, np.sum([each[name] for each in slopes], 0))
-            # A table shares one scale, so that the entries with little evidence move little.
-            spread = np.sqrt(square.mean() + square if mean.ndim == 2 else square) + 1e-9
-            blend = replace(blend, **{name: vars(blend)[name] + rate * mean / spread})
-    tempered = Blend(*(TEMPERING * table for table in vars(blend).values()))
-    return replace(tempered, steering=blend.steering)
+    model, steps = untrained_model(), -(-len(order) // BATCH)
+
+    def loss_gradient(batch: NDArray[np.integer]) -> Tables:
+        slopes = [vars(gradient(grammar, model, examples[number])[1]) for number in batch]
+        return {name: -np.sum([each[name] for each in slopes], 0) for name in vars(model)}
+
+    gradients = map(loss_gradient, np.array_split(order, steps))
+    Adam(RATE, steps, pooling=1).minimise(vars(model), gradients)
+    tempered = LogLinearModel(*(TEMPERING * table for table in vars(model).values()))
+    return replace(tempered, steering=model.steering)
 
 
-def gradient(grammar: PairGrammar, blend: Blend, example: Example) -> tuple[float, Blend]:
+def gradient(
+    grammar: PairGrammar, model: LogLinearModel, example: Example
+) -> tuple[float, LogLinearModel]:
     """The objective for each residue, and its slopes. Those of ``steering`` are the HMM's own."""
     a, b = example.features
-    budget, bonus = _core.Budget(np.inf), blend.bonus(a, b)
+    budget, bonus = _core.Budget(np.inf), model.bonus(a, b)
     truth = np.zeros_like(bonus)
     truth[*example.matches.T] = 1
     guide = match_probabilities(grammar.hmm, *example.sequences, bonus)
     guided = match_probabilities(grammar.hmm, *example.sequences, bonus + GUIDE_REWARD * truth)
     logs, band = envelopes.guide_logs(guide), envelopes.likely_band(guide)
     couples = envelopes.likely_couples(a, b, logs, band, budget)
-    weights = blend.weights(grammar, a, b, logs)
+    weights = model.weights(grammar, a, b, logs)
     rewarded = replace(
         weights,
         loop_matches=weights.loop_matches + MATCH_REWARD * truth,
@@ -130,7 +135,9 @@ def gradient(grammar: PairGrammar, blend: Blend, example: Example) -> tuple[floa
     )
     slopes = _slopes(grammar, a, b, logs, change, better_edges - plain_edges, guided - guide)
     size = sum(bonus.shape)
-    return change.log_partition / size, Blend(*(table / size for table in vars(slopes).values()))
+    return change.log_partition / size, LogLinearModel(
+        *(table / size for table in vars(slopes).values())
+    )
 
 
 def _rewarded(side: Side, trusted: NDArray[np.bool_]) -> Side:
@@ -145,7 +152,7 @@ def _slopes(
     change: Posteriors,
     edges: Floats,
     guide_change: NDArray[np.float32],
-) -> Blend:
+) -> LogLinearModel:
     def form(matches: Floats) -> Floats:
         table = a.residue_features.T @ matches @ b.residue_features
         return np.asarray(table + table.T) / 2
@@ -165,7 +172,7 @@ def _slopes(
         (stems * logs).sum(),
     ]
     matched = change.matches.sum(axis=1), change.matches.sum(axis=0)
-    return Blend(
+    return LogLinearModel(
         form(guide_change.astype(np.float64)),
         form(loops),
         form(stems),

@@ -3,11 +3,12 @@
 The grammar knows little of stacking or loops. So, as in LocARNA-P (Will et al. 2012), a consensus
 pair is also weighted by its probability in each sequence alone; and, as in CentroidAlign (Hamada et
 al. 2009), a match by how alike its residues are in pairing up or down the strand. Every log weight
-is linear in the coefficients of a ``Blend``, which ``blend_training`` fits.
+is linear in the coefficients of a ``LogLinearModel``, which ``log_linear_training``
+fits.
 """
 
 import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,11 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.decode.pairs import PairProbabilities
+from knotalign.learn.network import tables_from_json, tables_to_json
 from knotalign.methods.fold_align.chart import Side, Weights
 from knotalign.methods.fold_align.grammar import TRANSITIONS, Floats, PairGrammar, edge_transitions
 from knotalign.rna.alphabet import CODES, SHARES, encode
 from knotalign.rna.sequence import Sequence
-from knotalign.support.stored import check_header, header, stored_array
 
 RESIDUE_FEATURES = 25
 PAIR_FEATURES = 6
@@ -28,7 +29,6 @@ LEAST_PAIR_PROBABILITY = 5e-4
 
 _HAIRPIN_SPAN = 12
 _KIND = "pair-blend"
-_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def features_of(sequence: Sequence, pairs: PairProbabilities) -> Features:
 
 
 @dataclass(frozen=True)
-class Blend:
+class LogLinearModel:
     """Coefficients. A square table is a symmetric form in the features of two matched residues.
 
     ``steering`` gives the pair HMM its bonus. ``scales`` multiplies, in turn, the grammar's log
@@ -121,12 +121,12 @@ def _form(table: Floats, a: Features, b: Features) -> Floats:
     return a.residue_features @ table @ b.residue_features.T
 
 
-def untrained_blend() -> Blend:
+def untrained_model() -> LogLinearModel:
     """Where training starts: a tempered grammar, and a reward for likely pairs."""
     steering, loops, stems = np.zeros((3, RESIDUE_FEATURES, RESIDUE_FEATURES))
     steering[[1, 2, 3], [1, 2, 3]] = 0.8
     loops[[1, 2, 3], [1, 2, 3]] = 0.3
-    return Blend(
+    return LogLinearModel(
         *(steering, loops, stems, np.zeros(RESIDUE_FEATURES)),
         np.array([0.7, 0.7, 0, 0, 0, 0]),
         np.zeros(len(TRANSITIONS) + 1),
@@ -134,15 +134,13 @@ def untrained_blend() -> Blend:
     )
 
 
-def blend_to_json(blend: Blend) -> dict[str, Any]:
-    tables = {name: table.round(4).tolist() for name, table in vars(blend).items()}
-    return header(_KIND, _VERSION) | tables
+def log_linear_model_to_json(model: LogLinearModel) -> dict[str, Any]:
+    return tables_to_json(_KIND, vars(model))
 
 
 @cache
-def shipped_blend() -> Blend:
-    """The coefficients that ``tools/train_pair_grammar.py`` makes."""
-    record = json.loads(Path(__file__).with_name("blend.json").read_bytes())
-    check_header(record, _KIND, _VERSION)
-    shapes = vars(untrained_blend())
-    return Blend(*(stored_array(record, (f.name,), shapes[f.name].shape) for f in fields(Blend)))
+def shipped_log_linear_model() -> LogLinearModel:
+    """The coefficients that ``python -m tools.train fold-align`` makes."""
+    record = json.loads(Path(__file__).with_name("log_linear.json").read_bytes())
+    shapes = {name: table.shape for name, table in vars(untrained_model()).items()}
+    return LogLinearModel(**tables_from_json(_KIND, shapes, record, np.float64))

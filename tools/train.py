@@ -1,0 +1,143 @@
+"""Train one shipped parameter set on its data, and write its file into the package.
+
+A set may learn from the output of those before it, so retrain in the order of the names.
+"""
+
+import argparse
+import json
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+import knotalign
+from benchmarks import grammar_training
+from benchmarks.cases import SHARED, all_families
+from benchmarks.discover import training_examples
+from benchmarks.structures import structures
+from knotalign.learn.network import tables_to_json
+from knotalign.methods.discover import evidence
+from knotalign.methods.discover.training import train_evidence
+from knotalign.methods.fold.conditional_training import train_default_grammar
+from knotalign.methods.fold.grammar import SHIPPED
+from knotalign.methods.fold.knot_training import labelled_candidates, train_knots
+from knotalign.methods.fold.knots import network_to_json
+from knotalign.methods.fold_align import grammar as pair_grammars
+from knotalign.methods.fold_align.hmm import train_hmm
+from knotalign.methods.fold_align.log_linear import log_linear_model_to_json
+from knotalign.methods.fold_align.log_linear_training import train_log_linear_model
+from knotalign.methods.msa.consensus import NETWORK as CONSENSUS
+from knotalign.methods.msa.training import consensus_example, train_consensus, train_weights
+from knotalign.methods.msa.weights import shipped_weights, weights_to_json
+from knotalign.profile.isostericity import fit_isostericity
+from knotalign.profile.trained import scoring_to_json
+from tools import training_sets
+
+PACKAGE = Path(__file__).parents[1] / "src" / "knotalign"
+
+
+def compact(record):
+    return json.dumps(record, separators=(",", ":"))
+
+
+def grammar_file(grammar):
+    rounded = np.vectorize(lambda value: float(f"{value:.5g}"))
+    lines = (
+        f'"{name}": {compact(rounded(table).tolist())}'
+        for name, table in grammar.parameters.items()
+    )
+    text = '{"parameters": {\n' + ",\n".join(lines) + "\n}}"
+    return f"methods/fold/grammars/{grammar.name}.json", text
+
+
+def scoring():
+    trained = knotalign.train_scoring(all_families().values())
+    yield "profile/scoring.json", json.dumps(scoring_to_json(trained))
+
+
+def isostericity():
+    text = (SHARED / "data/annotations-3d/isostericity/IsostericityMatrices.txt").read_text()
+    yield "profile/isostericity.json", compact(fit_isostericity(text))
+
+
+def thesis_grammars():
+    sequences = structures(grammar_training.MIXED80)
+    for name in SHIPPED[1:]:
+        yield grammar_file(knotalign.train_grammar(sequences, name))
+
+
+def grammar():
+    examples = grammar_training.examples(grammar_training.training_sequences())
+    yield grammar_file(train_default_grammar(examples))
+
+
+def knots():
+    layers = train_knots(map(labelled_candidates, training_sets.knot_sequences()))
+    yield "methods/fold/knots.json", compact(network_to_json(layers))
+
+
+def pair_grammar():
+    trained = knotalign.train_pair_grammar(family for family, _ in training_sets.divergent_pairs())
+    record = pair_grammars.pair_grammar_to_json(trained)
+    yield "methods/fold_align/pair_grammar.json", json.dumps(record)
+
+
+def fold_align():
+    examples = chain(*(pairs for _, pairs in training_sets.divergent_pairs()))
+    model = train_log_linear_model(pair_grammars.shipped(), examples)
+    yield "methods/fold_align/log_linear.json", json.dumps(log_linear_model_to_json(model))
+
+
+def msa():
+    divergent = training_sets.divergent_families()
+    examples = divergent | training_sets.closer_families(divergent)
+    weights = train_weights(
+        train_hmm(all_families()[key] for key in divergent), [*examples.values()]
+    )
+    yield "methods/msa/weights.json", json.dumps(weights_to_json(weights))
+
+
+def consensus():
+    examples = [
+        consensus_example(shipped_weights(), *each) for each in training_sets.consensus_sets()
+    ]
+    record = tables_to_json(CONSENSUS, train_consensus(examples))
+    yield "methods/msa/consensus.json", json.dumps(record)
+
+
+def discover():
+    layers = train_evidence(chain(*training_examples().values()))
+    yield "methods/discover/evidence.json", compact(tables_to_json(evidence.KIND, layers))
+
+
+# Each yields the path and the text of its files.
+TRAINERS = {
+    "scoring": scoring,
+    "isostericity": isostericity,
+    "thesis-grammars": thesis_grammars,
+    "grammar": grammar,
+    "knots": knots,
+    "pair-grammar": pair_grammar,
+    "fold-align": fold_align,
+    "msa": msa,
+    "consensus": consensus,
+    "discover": discover,
+}
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser("python -m tools.train", description=__doc__)
+    parser.add_argument("name", choices=TRAINERS)
+    parser.add_argument(
+        "--into", type=Path, default=PACKAGE, metavar="FOLDER", help="default: src/knotalign"
+    )
+    options = parser.parse_args(arguments)
+    for name, text in TRAINERS[options.name]():
+        path = options.into / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text + "\n")
+        print(path)
+
+
+if __name__ == "__main__":
+    main()
