@@ -11,11 +11,9 @@ import pytest
 from servers import ENDLESS, EXAMPLES, FORM, HAIRPIN, QUERY, multipart, serving, wait_for
 
 from knotalign.cli.program import build_parser
-from knotalign.support.sizes import over_limit
 from knotalign.web.jobs import Jobs
 from knotalign.web.limits import Limits, RefusalError
 from knotalign.web.tasks import TASKS
-from knotalign.web.wording import for_the_page
 
 LIMITS = Limits(1 << 20, 60, 1 << 30, running_jobs=1, waiting_jobs=1, kept_jobs=9, threads=1)
 
@@ -180,13 +178,6 @@ def test_a_missing_download_is_explained_without_flags(server):
     job = server.run("fold", sequences=HAIRPIN + HAIRPIN)
     notes = {each["format"]: each["notes"] for each in job["downloads"]}
     assert notes["bpseq"] == ["BPSEQ holds one structure, but there are several; download CT"]
-
-
-def test_refusals_of_the_exact_method_name_the_choice_on_the_page():
-    refusal = over_limit(920 << 20, "a", " for --exact; the best alignment found scores 1.00")
-    assert for_the_page(refusal) == (
-        "a: needs 1000M of memory for the exact method; the best alignment found scores 1.00"
-    )
 
 
 def test_cancelling_ends_the_process_and_frees_its_place(server):

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from knotalign.cli import flags
 from knotalign.cli.messages import Failures, progress
 from knotalign.cli.views import VIEWS, open_results, write_view
+from knotalign.methods.align.options import AlignOption
 from knotalign.support.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from knotalign.profile.model import Model
 
 _STREAMED = ("json", "tsv", "vienna", "text")
-_ORDERINGS = ("weighted", "min-degree", "min-fill", "lex-bfs", "mcs")
 
 
 def register(commands: flags.Commands) -> None:
@@ -33,27 +33,12 @@ def register(commands: flags.Commands) -> None:
     parser.add_argument("targets", metavar="TARGETS", help="sequences; - is standard input")
     flags.add_output(parser, "stockholm", "json", "tsv", "fasta", "clustal", "vienna", *VIEWS)
     flags.add_scoring(parser)
-
-    add = parser.add_argument_group("which alignments").add_argument
-    add("--decode", choices=("optimal", "mea"), help="best score, or maximum expected accuracy")
-    add("--best", type=int, metavar="K", help="the K best alignments of each target")
-    add("--within", type=float, metavar="DELTA", help="all within DELTA of the best score")
-    add("--samples", type=int, metavar="N", help="N random alignments of each target")
-    add("--include-seed", action="store_true", help="also write the rows of a family's seed")
-    add("--temperature", type=float, default=1, metavar="T", help="weight is exp(score / T) (1)")
-    add("--gamma", type=float, default=1, metavar="G", help="the weight of pairs in mea (1)")
-    add("--posteriors", metavar="FILE", help="write match posteriors and entropy here, as TSV")
-
-    group = parser.add_argument_group("how they are found")
-    add = group.add_argument
-    add("--exact", action="store_true", help="prune only by proof, or refuse the target")
-    add("--no-bound", action="store_true", help="save the time of the bound in json, tsv and views")
-    add("--band", type=int, metavar="N", help="match only within N of the diagonal")
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--ordering", choices=_ORDERINGS, default=_ORDERINGS[0], help="the order of elimination")
-    add("--decomposition", metavar="FILE", help="follow this tree decomposition (PACE .td)")
-    flags.add_resources(parser)
-    flags.add_scheduler(parser)
+    flags.add_options(parser, AlignOption)["order"].add_argument(
+        "--decomposition", metavar="FILE", help="follow this tree decomposition (PACE .td)"
+    )
+    flags.section(parser, "which alignments").add_argument(
+        "--include-seed", action="store_true", help="also write the rows of a family's seed"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -107,16 +92,11 @@ def run(options: argparse.Namespace) -> int:
 def _arguments(options: argparse.Namespace, format: str) -> dict[str, Any]:
     from knotalign.formats.parameters.pace import read_decomposition
 
-    same_name = (
-        *("decode", "exact", "band", "best", "within", "samples", "temperature", "gamma"),
-        *("seed", "threads", "max_memory", "scheduler"),
-    )
     return {
         **flags.scoring_arguments(options),
-        **{name: getattr(options, name) for name in same_name},
-        "bound": format in ("json", "tsv", *VIEWS) and not options.no_bound,
+        **flags.arguments(options, AlignOption),
+        "bound": format in ("json", "tsv", *VIEWS) and options.bound,
         "confidence": format in ("stockholm", *VIEWS),
-        "posteriors": bool(options.posteriors),
         "ordering": read_decomposition(options.decomposition)
         if options.decomposition
         else options.ordering,

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import argparse
 from functools import partial
+from typing import Any
 
 from knotalign.cli import flags
 from knotalign.cli.messages import progress
+from knotalign.methods.search.options import BuildOption
 
 
 def register(commands: flags.Commands) -> None:
@@ -15,8 +17,8 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("family", metavar="FAMILY", help="alignments with SS_cons, or structures")
     flags.add_output(parser)
-    parser.add_argument("--scoring", metavar="FILE", help="parameters from 'train scoring'")
     flags.add_query_shape(parser)
+    flags.add_options(parser, BuildOption)
     flags.add_resources(parser)
 
 
@@ -29,9 +31,10 @@ def run(options: argparse.Namespace) -> int:
 
     scoring = None if options.scoring in (None, "default") else read_scoring(options.scoring)
     queries = read_queries(options.family, options)
+    arguments: dict[str, Any] = flags.arguments(options, BuildOption) | {"scoring": scoring}
     models = []
     with progress("building", lambda: len(queries)) as advance:
-        work = partial(build, scoring=scoring, seed=options.seed, max_memory=options.max_memory)
+        work = partial(build, **arguments)
         for model in ordered_map(work, queries, thread_count(options.threads)):
             models.append(model)
             advance()

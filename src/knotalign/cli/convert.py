@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from knotalign.cli import flags
 from knotalign.cli.messages import Status, say
 from knotalign.support.errors import InputError, warn
+from knotalign.support.options import QueryOption
 
 if TYPE_CHECKING:
     from knotalign import Structure
@@ -40,10 +41,11 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("file", metavar="FILE", help="in any format; - is standard input")
     flags.add_output(parser, *_FORMATS)
-    add = parser.add_argument_group("what to keep").add_argument
+    group = parser.add_argument_group("what to keep")
+    add = group.add_argument
     add("--record", metavar="NAME|N", help="only the record or row of this name, or the Nth record")
     add("--unaligned", action="store_true", help="make each row of an alignment a record, ungapped")
-    add("--no-knots", action="store_true", help="keep only a largest nested set of the pairs")
+    flags.add_option(group, QueryOption.knots)
     flags.add_region(parser)
 
 
@@ -59,7 +61,7 @@ def run(options: argparse.Namespace) -> int:
         records = [_chosen(records, options.record, source_name(options.file))]
     if options.region:
         records = _excerpts(records, options.region)
-    if options.no_knots:
+    if not options.knots:
         records = _without_knots(records)
     write(records, options.output or "-", format=flags.output_format(options))
     return Status.DONE

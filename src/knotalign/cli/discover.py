@@ -9,12 +9,8 @@ from typing import Any
 from knotalign.cli import flags
 from knotalign.cli.messages import Failures, progress, say
 from knotalign.cli.views import VIEWS, open_results, write_view
+from knotalign.methods.discover.options import DiscoverOption
 from knotalign.support.errors import located
-
-_SAME_NAME = (
-    *("candidates", "support_margin", "max_homologs", "realign", "shuffles"),
-    *("seed", "threads", "max_memory"),
-)
 
 
 def register(commands: flags.Commands) -> None:
@@ -27,20 +23,7 @@ def register(commands: flags.Commands) -> None:
         help="unaligned homologs, or alignments; - is standard input",
     )
     flags.add_output(parser, "table", "json", "stockholm", *VIEWS)
-
-    add = parser.add_argument_group("candidates").add_argument
-    add("--candidates", type=int, default=5, metavar="N", help="the most for one family (5)")
-    add(
-        "--support-margin",
-        type=float,
-        default=0.2,
-        metavar="SHARE",
-        help="keep overlapping rivals that lack at most this share of the best support (0.2)",
-    )
-    add("--max-homologs", type=int, default=12, metavar="N", help="representatives to use (12)")
-    add("--realign", action="store_true", help="ignore the columns of alignments")
-    add("--shuffles", type=int, default=199, metavar="N", help="for the p-value (199)")
-    flags.add_resources(parser)
+    flags.add_options(parser, DiscoverOption)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -49,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
     from knotalign.results.discovered import write_discovered
 
     failures = Failures()
-    arguments = {name: getattr(options, name) for name in _SAME_NAME}
+    arguments = flags.arguments(options, DiscoverOption)
     with open_results(options) as out:
         with progress("families", lambda: None) as advance:
             records = _records(options.sequences)

@@ -20,7 +20,7 @@ from knotalign.support.errors import InputError, located, warn
 
 Record = Table | Alignment | Model
 
-_COMPARE_SECONDS = 30
+_COMPARE_SECONDS = 30  # to align two structures before drawing them; chosen by hand
 
 
 def _records(source: str) -> Iterable[Record]:

@@ -1,4 +1,4 @@
-"""Flags that several commands share."""
+"""Flags from tables of options, and the flags that several commands share."""
 
 import argparse
 import re
@@ -6,10 +6,13 @@ from collections.abc import Callable
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
+from knotalign.methods.align.options import ScoringOption
 from knotalign.support.errors import InputError, located
+from knotalign.support.options import Option, OptionTable, QueryOption, Shared, numbers
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+    Section = argparse._ActionsContainer
 
 _EXTENSIONS = {
     "stockholm": (".sto", ".stk", ".sth", ".stockholm"),
@@ -74,17 +77,66 @@ def output_format(options: argparse.Namespace) -> str:
     return str(options.format or [*implied, *options.formats][0])
 
 
+def add_options(parser: argparse.ArgumentParser, table: type[OptionTable]) -> dict[str, "Section"]:
+    """A flag for each option. Return the groups of flags that exclude each other, by their word."""
+    exclusive: dict[str, Section] = {}
+    place: Section = parser
+    for option in table.all():
+        place = section(parser, option.heading) if option.heading else place
+        if option.exclusive and option.exclusive not in exclusive:
+            exclusive[option.exclusive] = place.add_mutually_exclusive_group()
+        add_option(exclusive[option.exclusive] if option.exclusive else place, option)
+    return exclusive
+
+
+def add_option(place: "Section", option: Option[Any]) -> None:
+    default, help = option.default, option.help
+    kind: dict[str, Any]
+    if option.metavar or option.choices:
+        kind = {
+            "type": _type(option.parse),
+            "metavar": option.metavar,
+            "choices": option.choices or None,
+        }
+        if not (default is None or default is False or default == "default"):
+            help += f" ({default:g})" if isinstance(default, float) else f" ({default})"
+    elif default is None:
+        kind = {"action": argparse.BooleanOptionalAction}
+    else:
+        kind = {"action": "store_false" if default else "store_true"}
+    place.add_argument(*option.flags, dest=option.name, default=default, help=help, **kind)
+
+
+def _type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Makes argparse print the cause of an ``InputError``."""
+
+    def parsed(text: str) -> Any:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(error.cause) from None
+
+    parsed.__name__ = parse.__name__  # as in "invalid int value"
+    return parsed
+
+
+def section(parser: argparse.ArgumentParser, heading: str) -> "Section":
+    """The part of ``--help`` under this heading, which is added if it is new."""
+    known = (group for group in parser._action_groups if group.title == heading)
+    return next(known, None) or parser.add_argument_group(heading)
+
+
+def arguments(options: argparse.Namespace, table: type[OptionTable]) -> dict[str, Any]:
+    """The keyword arguments that a table's flags stand for. A file to write turns a switch on."""
+    given = ((option, getattr(options, option.name)) for option in table.all())
+    return {each.name: bool(value) if each.default is False else value for each, value in given}
+
+
 def add_resources(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("resources")
-    group.add_argument("--threads", type=int, metavar="N", help="default: all usable cores")
-    group.add_argument("--max-memory", default="4G", metavar="SIZE", help="default: 4G")
-    group.add_argument("--seed", type=int, default=0, metavar="N", help="for anything random")
-
-
-def add_scheduler(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument_group("many machines").add_argument(
-        "--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler"
-    )
+    """Those of the three that the command lacks so far: it accepts them even if it needs none."""
+    for option in (Shared.threads, Shared.max_memory, Shared.seed):
+        if option.flags[0] not in parser._option_string_actions:
+            add_option(section(parser, "resources"), option)
 
 
 def check_output_is_no_input(options: argparse.Namespace) -> None:
@@ -111,22 +163,7 @@ def check_one_stdin(*sources: str) -> None:
         raise InputError("only one input can be '-', standard input")
 
 
-def numbers(count: int) -> Callable[[str], list[float]]:
-    """An argument type: so many numbers, with commas between."""
-
-    def parse(text: str) -> list[float]:
-        try:
-            values = [float(word) for word in text.split(",")]
-        except ValueError:
-            values = []
-        if len(values) != count:
-            raise argparse.ArgumentTypeError(f"expected {count} numbers with commas between")
-        return values
-
-    return parse
-
-
-def add_region(parser: "argparse._ActionsContainer") -> None:
+def add_region(parser: "Section") -> None:
     parser.add_argument(
         "--region", type=_stretches, metavar="A-B,C-D", help="keep these stretches, as strands"
     )
@@ -140,29 +177,19 @@ def _stretches(text: str) -> list[tuple[int, int]]:
 
 
 def add_query_shape(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("query")
-    add_region(group)
-    add = group.add_argument
-    add("--no-knots", action="store_true", help="keep only a largest nested set of the pairs")
-    add("--use-rf", action="store_true", help="take a family's positions from its RF line")
+    add_region(section(parser, "query"))
+    add_options(parser, QueryOption)
 
 
 def add_scoring(parser: argparse.ArgumentParser) -> None:
     add_query_shape(parser)
-    group = parser.add_argument_group("scoring")
-    group.add_argument(
-        "--scoring", default="default", metavar="NAME", help="default, licorna, or a trained FILE"
-    )
-    group.add_argument(
-        "--mode",
-        choices=("auto", "global", "glocal", "truncated", "local"),
-        help="auto allows for fragments and flanks (default; global with licorna)",
-    )
+    add_options(parser, ScoringOption)
+    group = section(parser, "scoring")
     group.add_argument("--matrix", metavar="FILE", help="licorna: a RIBOSUM file (default: 85-60)")
     for gap in ("deletion", "insertion"):
         group.add_argument(
             f"--{gap}-costs",
-            type=numbers(4),
+            type=_type(numbers(4)),
             metavar="O,E,O,E",
             help="licorna: open and extend in loops, then in stems (default: 5,2,10,5)",
         )
@@ -191,4 +218,4 @@ def scoring_arguments(options: argparse.Namespace) -> dict[str, Any]:
     if changes and options.scoring != "licorna":
         raise InputError("--matrix, --deletion-costs and --insertion-costs need --scoring licorna")
     scoring = LicornaScoring(**changes) if changes else named_scoring(options.scoring)
-    return {"scoring": scoring, "mode": options.mode}
+    return arguments(options, ScoringOption) | {"scoring": scoring}

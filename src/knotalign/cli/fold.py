@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from knotalign.cli import flags
 from knotalign.cli.messages import Failures, progress
 from knotalign.cli.views import VIEWS, open_results, write_view
+from knotalign.methods.fold.options import FoldOption
 
 if TYPE_CHECKING:
     from knotalign import Folded
@@ -25,24 +26,11 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("sequences", metavar="SEQUENCES", help="- is standard input")
     flags.add_output(parser, "vienna", "json", "ct", "bpseq", "stockholm", *VIEWS)
-
-    add = parser.add_argument_group("model").add_argument
-    add("--grammar", metavar="NAME", help="default, G1 to G8, G6S and variants, or a FILE")
-    add("--parameters", metavar="FILE", help="from 'knotalign train grammar'")
-
-    add = parser.add_argument_group("which structures").add_argument
-    add("--decode", choices=("optimal", "mea"), help="most probable, or most accurate (default)")
-    add("--gamma", type=float, metavar="G", help="in mea, the weight of pairs; default: aim at F1")
-    add("--knots", action="store_true", help="add crossing stems (a heuristic)")
-    add("--samples", type=int, metavar="N", help="N random structures of each sequence")
-    add("--given", action="store_true", help="only give the probability of each input structure")
-    add("--posteriors", metavar="FILE", help="write pair probabilities here, as TSV")
-
-    add = parser.add_argument_group("constraints").add_argument
-    add("--constraint", metavar="TEXT", help="brackets pair, x is unpaired, | paired, . free")
-    add("--keep-pairs", action="store_true", help="keep the pairs of each input structure")
-    add("--max-span", type=int, metavar="N", help="no pair spans more than N nt; for long input")
-    flags.add_resources(parser)
+    flags.add_options(parser, FoldOption)
+    flags.section(parser, "model").add_argument(
+        "--parameters", metavar="FILE", help="from 'knotalign train grammar'"
+    )
+    parser.set_defaults(grammar=None)  # a file of parameters brings its own rules
 
 
 def run(options: argparse.Namespace) -> int:
@@ -53,20 +41,12 @@ def run(options: argparse.Namespace) -> int:
     from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.sequences, options.grammar, options.parameters)
-    same_name = (
-        *("decode", "gamma", "knots", "samples", "given", "constraint", "keep_pairs"),
-        *("max_span", "seed", "threads", "max_memory"),
-    )
     failures = Failures()
     with ExitStack() as stack:
         sequences = stack.enter_context(closing(Targets(options.sequences, passes=1)))
-        results = fold(
-            sequences,
-            grammar=trained_grammar(options.grammar, options.parameters),
-            posteriors=bool(options.posteriors),
-            on_failure=failures,
-            **{name: getattr(options, name) for name in same_name},
-        )
+        arguments = flags.arguments(options, FoldOption)
+        arguments["grammar"] = trained_grammar(options.grammar, options.parameters)
+        results = fold(sequences, on_failure=failures, **arguments)
         stack.callback(results.close)
         out = stack.enter_context(open_results(options))
         advance = stack.enter_context(progress("folding", sequences.count, shown=not out.isatty()))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import re
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from knotalign.cli import flags
 from knotalign.cli.views import VIEWS, open_results, write_view
+from knotalign.methods.fold_align.options import FoldAlignOption
 from knotalign.support.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -23,32 +23,11 @@ def register(commands: flags.Commands) -> None:
         "sequences", nargs="+", metavar="SEQUENCES", help="two, in one file or two; - is stdin"
     )
     flags.add_output(parser, "stockholm", "json", *VIEWS)
-
-    add = parser.add_argument_group("what is found").add_argument
-    add("--decode", choices=("optimal", "mea"), default="mea", help="default: mea")
-    add("--gamma", type=float, default=1.0, metavar="G", help="mea: higher gives more pairs (1)")
-    add("--knots", action="store_true", help="add crossing stems that both sequences can form")
-    add("--parameters", metavar="FILE", help="from 'knotalign train pair-grammar'")
-    add("--posteriors", metavar="FILE", help="mea: write match probabilities here, as TSV")
-
-    add = parser.add_argument_group("how it is found").add_argument
-    add(
-        "--method",
-        choices=("envelopes", "pins", "full"),
-        default="envelopes",
-        help="only full is exact; default: envelopes",
+    flags.add_options(parser, FoldAlignOption)
+    flags.section(parser, "what is found").add_argument(
+        "--posteriors", metavar="FILE", help="mea: write match probabilities here, as TSV"
     )
-    add("--pins", type=_pins, metavar="I:K,I:K", help="these positions of the two must match")
-    add("--max-pins", type=int, metavar="N", help="pins: predict at most so many")
-    add("--pin-spacing", type=int, metavar="N", help="pins: their least distance (20)")
     flags.add_resources(parser)
-
-
-def _pins(text: str) -> list[tuple[int, int]]:
-    if not re.fullmatch(r"\d{1,12}:\d{1,12}(,\d{1,12}:\d{1,12})*", text):
-        raise argparse.ArgumentTypeError("expected positions such as 12:14,40:45")
-    positions = [int(word) - 1 for word in re.split("[:,]", text)]
-    return list(zip(positions[::2], positions[1::2], strict=True))
 
 
 def run(options: argparse.Namespace) -> int:
@@ -59,8 +38,7 @@ def run(options: argparse.Namespace) -> int:
     if options.posteriors and options.decode != "mea":
         raise InputError("--posteriors needs --decode mea")
     a, b = _two_sequences(options.sequences)
-    same_name = ("method", "decode", "gamma", "knots", "pins", "max_pins", "pin_spacing")
-    arguments = {name: getattr(options, name) for name in (*same_name, "max_memory")}
+    arguments = flags.arguments(options, FoldAlignOption)
     if options.parameters:
         from knotalign import read_pair_grammar
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from knotalign.cli import flags
+from knotalign.methods.fold.options import FoldOption
 from knotalign.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def register(commands: flags.Commands) -> None:
         actions, "check", "look for a structure that has two parses", "G1 my.grammar", run_check
     )
     parser.add_argument("grammars", nargs="*", metavar="GRAMMAR", help=f"{_ARGUMENT}; default: all")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="for the structures tried")
+    flags.add_option(parser, FoldOption.seed)
     flags.add_output(parser, "table", "json")
 
 
@@ -80,7 +81,7 @@ def trained_grammar(name: str | None, parameters: str | None) -> Grammar:
     from knotalign.methods.fold.grammar import compiled
 
     if parameters is None:
-        return named_grammar(name or "default")
+        return named_grammar(name or FoldOption.grammar.default)
     trained = read_grammar(parameters)
     if name and vars(compiled(named_grammar(name).text)[0]) != vars(compiled(trained.text)[0]):
         cause = f"it was trained for other rules ({trained.name}) than those of --grammar {name}"

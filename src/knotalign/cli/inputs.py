@@ -5,39 +5,27 @@ import shutil
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
 
-from knotalign.formats.reader import read, read_sequences
+from knotalign.cli import flags
+from knotalign.formats.queries import read_models
+from knotalign.formats.reader import read_sequences
 from knotalign.formats.source import source_name
-from knotalign.profile.model import Model, as_model
+from knotalign.profile.model import Model
 from knotalign.rna.sequence import Sequence
-from knotalign.support.errors import InputError, located
-from knotalign.support.unique_names import UniqueNames
+from knotalign.support.errors import InputError
+from knotalign.support.options import QueryOption
 
 _T = TypeVar("_T")
 
-_LARGEST_COUNTED_BYTES = 5 << 20
+_LARGEST_COUNTED_BYTES = 5 << 20  # of a file read twice, for the progress bar; chosen by hand
 
 
 def read_queries(source: str, options: argparse.Namespace) -> list[Model]:
-    """All queries of a file, shaped by the flags. One with no name takes the file's."""
-    queries = []
-    names = UniqueNames()
-    for record in read(source):
-        if not record.name:
-            record = replace(
-                record, name=names.claim("query" if source == "-" else Path(source).stem)
-            )
-        with located(source_name(source)):
-            if options.region:
-                if not isinstance(record, Sequence):
-                    raise InputError("--region cuts single structures, not families or models")
-                record = record.excerpt(options.region)
-            queries.append(as_model(record, knots=not options.no_knots, use_rf=options.use_rf))
-    return queries
+    """All queries of a file, shaped by the flags."""
+    return read_models(source, options.region, **flags.arguments(options, QueryOption))
 
 
 class Rereadable:

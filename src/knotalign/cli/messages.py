@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
+from knotalign.support.errors import wording
 from knotalign.support.text import printable
 
 
@@ -18,8 +19,9 @@ class Status(IntEnum):
 
 
 def say(kind: str, message: object) -> None:
-    """Print one line. Control characters from users' files never reach the terminal."""
-    print(f"knotalign: {kind}: {printable(str(message))}", file=sys.stderr)
+    """Print one line, with options as flags. Users' control characters never reach the terminal."""
+    text = printable(wording(message, "command"))
+    print(f"knotalign: {kind}: {text}", file=sys.stderr)
 
 
 class Failures:

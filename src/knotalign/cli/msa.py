@@ -11,15 +11,11 @@ from typing import TYPE_CHECKING
 from knotalign.cli import flags
 from knotalign.cli.messages import Status, progress
 from knotalign.cli.views import VIEWS, open_results, write_view
+from knotalign.methods.msa.options import MsaOption
 from knotalign.support.errors import located, warn
 
 if TYPE_CHECKING:
     from knotalign import Alignment, Sequence
-
-_SAME_NAME = (
-    *("method", "mode", "order", "gap_costs", "profile", "band_posterior", "passes"),
-    *("threads", "max_memory"),
-)
 
 
 def register(commands: flags.Commands) -> None:
@@ -41,42 +37,7 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("--name", help="of the family (default: that of the first file)")
     flags.add_output(parser, "stockholm", "json", "fasta", "clustal", "gfa", "graphml", *VIEWS)
-
-    add = parser.add_argument_group("how it is found").add_argument
-    add(
-        "--method",
-        choices=(
-            *("default", "string", "string-pair-indels", "string-probabilities"),
-            *("forest", "forest-string-like"),
-        ),
-        default="default",
-        metavar="NAME",
-        help="%(choices)s; the default is the most accurate",
-    )
-    add(
-        "--order", choices=("linear", "tree", "tree-building"), default="tree", help="default: tree"
-    )
-
-    add = parser.add_argument_group("string and forest methods").add_argument
-    add("--mode", choices=("global", "local"), default="global", help="default: global")
-    add(
-        "--gap-costs",
-        type=flags.numbers(2),
-        metavar="OPEN,EXTEND",
-        help="the cost of a gap's first base, and of each further one (8.5,0.5)",
-    )
-    add(
-        "--profile",
-        action=argparse.BooleanOptionalAction,
-        help="score a column as one node (default)",
-    )
-    add(
-        "--band-posterior",
-        type=float,
-        metavar="P",
-        help="match only near posteriors above P (0.01); 0 is no band",
-    )
-    add("--passes", type=int, metavar="N", help="at most N passes; the later ones match knots")
+    flags.add_options(parser, MsaOption)
     flags.add_resources(parser)
 
 
@@ -86,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
 
     flags.check_one_stdin(*options.files)
     inputs = [each for source in options.files for each in _inputs(source, options.keep_aligned)]
-    arguments = {name: getattr(options, name) for name in _SAME_NAME}
+    arguments = flags.arguments(options, MsaOption)
     with open_results(options) as out:
         with progress("aligning", lambda: 100) as advance:
             graph = msa(inputs, on_progress=lambda done: advance(100 * done), **arguments)

@@ -84,10 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             options = build_parser().parse_args(arguments)
             check_output_is_no_input(options)
             return int(options.run(options))
-    except InputError as error:
-        say("error", error)
-        return Status.BAD_INPUT
-    except MemoryLimitError as error:
+    except (InputError, MemoryLimitError) as error:
         say("error", error)
         return Status.BAD_INPUT
     except KeyboardInterrupt:

@@ -12,15 +12,11 @@ from typing import TYPE_CHECKING
 from knotalign.cli import flags
 from knotalign.cli.messages import progress, say
 from knotalign.cli.views import VIEWS, open_results, write_view
+from knotalign.methods.search.options import SearchOption
 from knotalign.support.errors import InputError, warn
 
 if TYPE_CHECKING:
     from knotalign import Sequence
-
-_SAME_NAME = (
-    *("evalue", "score", "cut_ga", "search_space_mb", "filters", "method", "stem_filter"),
-    *("max_null_stems", "seed", "threads", "max_memory", "scheduler"),
-)
 
 
 def register(commands: flags.Commands) -> None:
@@ -36,23 +32,10 @@ def register(commands: flags.Commands) -> None:
     add("databases", metavar="DATABASE", nargs="+", help="sequences; - is standard input")
     flags.add_output(parser, "table", "json", "tblout", "gff3", "bed", "stockholm", "fasta", *VIEWS)
     flags.add_query_shape(parser)
-
-    group = parser.add_argument_group("which hits")
-    add = group.add_mutually_exclusive_group().add_argument
-    add("-E", dest="evalue", type=float, default=10.0, metavar="X", help="E-value at most X (10)")
-    add("-T", dest="score", type=float, metavar="BITS", help="score at least BITS")
-    add("--cut-ga", action="store_true", help="score at least each family's GA line")
-    add = group.add_argument
-    add("-Z", dest="search_space_mb", type=float, metavar="MB", help="search space, both strands")
-
-    add = parser.add_argument_group("how they are found").add_argument
-    add("--max", dest="filters", action="store_false", help="turn the filters off")
-    add("--method", choices=("full", "stems"), default="full", help="the final scorer (full)")
-    add("--stem-filter", action="store_true", help="add the stem graph to the filters")
-    add("--max-null-stems", type=int, metavar="N", help="a hit may lack at most N stems")
-    add("--resume", action="store_true", help="continue the interrupted search with this -o")
-    flags.add_resources(parser)
-    flags.add_scheduler(parser)
+    flags.add_options(parser, SearchOption)
+    flags.section(parser, "how they are found").add_argument(
+        "--resume", action="store_true", help="continue the interrupted search with this -o"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -77,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
             _database(options.databases),
             journal=journal,
             on_progress=advance,
-            **{name: getattr(options, name) for name in _SAME_NAME},
+            **flags.arguments(options, SearchOption),
         )
     with open_results(options) as out:
         if format in VIEWS:

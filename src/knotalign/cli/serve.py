@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import math
 
 from knotalign.cli import flags
 from knotalign.cli.messages import say
-from knotalign.support.errors import InputError, located
+from knotalign.support.errors import InputError
+from knotalign.support.options import Shared, parse_size
+from knotalign.web.limits import Limits, ServeOption
 
 _EXTRA = ("starlette", "uvicorn", "python_multipart")
 
@@ -16,20 +17,9 @@ def register(commands: flags.Commands) -> None:
     parser = flags.add_command(
         commands, "serve", "align, compare, fold and search on a local web page", "--open", run
     )
-    add = parser.add_argument
-    add("--port", type=int, default=8642, metavar="N", help="on 127.0.0.1; 0 is any (8642)")
-    add("--open", action="store_true", help="open the page in the default browser")
-
-    add = parser.add_argument_group("limits of each job").add_argument
-    add("--max-upload", default="20M", metavar="SIZE", help="its input, also unpacked (20M)")
-    add("--time-limit", type=float, default=600, metavar="S", help="seconds of running (600)")
-    add("--max-memory", default="4G", metavar="SIZE", help="default: 4G")
-    add("--threads", type=int, metavar="N", help="default: all usable cores")
-
-    add = parser.add_argument_group("how many jobs").add_argument
-    add("--max-running", type=int, default=2, metavar="N", help="run at once (2)")
-    add("--max-waiting", type=int, default=8, metavar="N", help="wait; more are refused (8)")
-    add("--max-kept", type=int, default=50, metavar="N", help="keep their results (50)")
+    flags.add_options(parser, ServeOption)
+    for option in (Shared.max_memory, Shared.threads):
+        flags.add_option(flags.section(parser, "limits of each job"), option)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -38,19 +28,16 @@ def run(options: argparse.Namespace) -> int:
     from importlib.util import find_spec
 
     from knotalign.support.executor import thread_count
-    from knotalign.web.limits import Limits
 
-    if not 0 <= options.port <= 65535:
-        raise InputError(f"--port must be from 0 to 65535, not {options.port}")
-    if not 0 < options.time_limit < math.inf:
-        raise InputError(f"--time-limit must be a number above 0, not {options.time_limit:g}")
+    ServeOption.check(vars(options))
+    Shared.check(vars(options))
     limits = Limits(
-        upload_bytes=_size("--max-upload", options.max_upload),
+        upload_bytes=parse_size(options.max_upload),
         job_seconds=options.time_limit,
-        job_memory_bytes=_size("--max-memory", options.max_memory),
-        running_jobs=_count("--max-running", options.max_running, 1),
-        waiting_jobs=_count("--max-waiting", options.max_waiting, 0),
-        kept_jobs=_count("--max-kept", options.max_kept, 1),
+        job_memory_bytes=parse_size(options.max_memory),
+        running_jobs=options.max_running,
+        waiting_jobs=options.max_waiting,
+        kept_jobs=options.max_kept,
         threads=thread_count(options.threads),
     )
     if not all(map(find_spec, _EXTRA)):
@@ -65,16 +52,3 @@ def run(options: argparse.Namespace) -> int:
 
     serve(options.port, limits, announce)
     return 0
-
-
-def _size(flag: str, text: str) -> int:
-    from knotalign.support.sizes import parse_size
-
-    with located(what=flag):
-        return parse_size(text)
-
-
-def _count(flag: str, count: int, least: int) -> int:
-    if count < least:
-        raise InputError(f"{flag} must be at least {least}, not {count}")
-    return count

@@ -11,7 +11,8 @@ from knotalign.formats.tables import Fields, write_json, write_tsv
 from knotalign.formats.writer import write
 from knotalign.methods.compare.result import Comparison
 from knotalign.rna.alignment import Alignment
-from knotalign.support.errors import InputError, warn
+from knotalign.support.errors import InputError, phrase, warn
+from knotalign.support.options import use_format
 
 _COLUMNS = ("a", "b", "distance", "score", "bound", "proven", "method", "a_row", "b_row")
 
@@ -35,9 +36,17 @@ def write_phylip(names: list[str], results: Iterable[Comparison], out: TextIO) -
         distances[i, j] = distances[j, i] = found.distance
         unproven += not found.proven
     if np.isnan(distances).any():
-        raise InputError("PHYLIP needs every distance, and some failed; use --format tsv")
+        raise InputError(
+            phrase("PHYLIP needs every distance, and some failed; {}", use_format("tsv"))
+        )
     if unproven:
-        warn(f"{unproven} of the distances are not proven least; --format tsv gives their bounds")
+        warn(
+            phrase(
+                "{} of the distances are not proven least; for their bounds, {}",
+                unproven,
+                use_format("tsv"),
+            )
+        )
     out.write(f"{len(names)}\n")
     for name, row in zip(names, distances, strict=True):
         out.write(f"{row_name(name):10} {' '.join(f'{each:.10g}' for each in row)}\n")

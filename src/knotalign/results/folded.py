@@ -12,12 +12,15 @@ from knotalign.methods.fold.result import Folded
 from knotalign.results.merging import confidence_digits
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
-from knotalign.support.errors import InputError
+from knotalign.support.errors import InputError, phrase
+from knotalign.support.options import use_format
 
 
 def write_folded(results: Iterable[Folded], format: str, out: TextIO) -> None:
     if format == "bpseq" and len(results := list(islice(results, 2))) > 1:
-        raise InputError("BPSEQ holds one structure, but there are several; use --format ct")
+        raise InputError(
+            phrase("BPSEQ holds one structure, but there are several; {}", use_format("ct"))
+        )
     if format == "json":
         write_json(map(_fields, results), out)
     elif format == "stockholm":

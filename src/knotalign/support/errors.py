@@ -3,6 +3,55 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Literal, Self
+
+Face = Literal["command", "page"]
+
+
+class Message(str):
+    """Text that names options. It reads as for Python, and carries its wording for the other faces.
+
+    Nothing searches the text afterwards, so a user's words are never taken for an option. An
+    f-string or ``+`` keeps only Python's wording: join messages with ``phrase``.
+    """
+
+    command: str
+    page: str
+
+    def __new__(cls, python: str, command: str | None = None, page: str | None = None) -> Self:
+        self = super().__new__(cls, python)
+        self.command = python if command is None else command
+        self.page = self.command if page is None else page
+        return self
+
+
+def phrase(template: str, *parts: object, page: str | None = None) -> Message:
+    """Fill the ``{}`` of a literal template with options, messages, errors or plain values.
+
+    ``page`` is another template for the web page, where the remedy may differ.
+
+    >>> advice = phrase("{}: add {}", "{--seed}", Message("best", "--best"))
+    >>> advice, wording(advice, "command")
+    ('{--seed}: add best', '{--seed}: add --best')
+    """
+    return Message(
+        template.format(*map(_message, parts)),
+        template.format(*(wording(part, "command") for part in parts)),
+        (template if page is None else page).format(*(wording(part, "page") for part in parts)),
+    )
+
+
+def wording(subject: object, face: Face) -> str:
+    """An error, a warning or a message, as the command line or the web page says it."""
+    message = _message(subject)
+    return message.command if face == "command" else message.page
+
+
+def _message(subject: object) -> Message:
+    if isinstance(subject, KnotalignWarning) and subject.args:
+        subject = subject.args[0]
+    message = getattr(subject, "message", subject)
+    return message if isinstance(message, Message) else Message(str(subject))
 
 
 class InputError(ValueError):
@@ -14,9 +63,13 @@ class InputError(ValueError):
         self.source = source
         self.line = line
 
-    def __str__(self) -> str:
+    @property
+    def message(self) -> Message:
         place = ":".join(str(part) for part in (self.source, self.line) if part is not None)
-        return f"{place}: {self.cause}" if place else self.cause
+        return phrase("{}: {}", place, self.cause) if place else _message(self.cause)
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
 class MemoryLimitError(MemoryError):
@@ -28,12 +81,16 @@ class MemoryLimitError(MemoryError):
         self.cause = cause
         self.needed_bytes = needed_bytes
 
+    @property
+    def message(self) -> Message:
+        return phrase("{}: {}", self.name, self.cause)
+
     def __str__(self) -> str:
-        return f"{self.name}: {self.cause}"
+        return str(self.message)
 
 
 class KnotalignWarning(UserWarning):
-    """Input was mended, or output could not hold everything."""
+    """Input was corrected, or output could not hold everything."""
 
 
 def warn(message: str) -> None:
@@ -49,7 +106,7 @@ def located(
         yield
     except InputError as error:
         raise InputError(
-            f"{what}: {error.cause}" if what else error.cause,
+            phrase("{}: {}", what, error.cause) if what else error.cause,
             error.source or source,
             error.line or line,
         ) from None

@@ -10,13 +10,14 @@ from contextlib import contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
 from knotalign.support.errors import InputError, warn
+from knotalign.support.options import Shared
 from knotalign.support.version import __version__
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_CHUNKS_PER_THREAD = 4
-_RECOUNT_SECONDS = 1
+_CHUNKS_PER_THREAD = 4  # the most in flight, which bounds memory; chosen by hand
+_RECOUNT_SECONDS = 1  # between counts of a cluster's threads; chosen by hand
 
 
 class _Future(Protocol):
@@ -34,8 +35,7 @@ def thread_count(threads: int | None) -> int:
         if hasattr(os, "sched_getaffinity"):
             return len(os.sched_getaffinity(0))
         return os.cpu_count() or 1
-    if threads < 1:
-        raise InputError(f"threads must be at least 1, not {threads}")
+    Shared.threads.check(threads)
     return threads
 
 

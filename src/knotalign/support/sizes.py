@@ -1,10 +1,10 @@
 """Amounts of memory as people write them."""
 
 import math
-import re
 from typing import TYPE_CHECKING
 
-from knotalign.support.errors import InputError, MemoryLimitError
+from knotalign.support.errors import MemoryLimitError, phrase
+from knotalign.support.options import SIZE_UNITS, Shared, parse_size
 
 if TYPE_CHECKING:
     from knotalign import _core
@@ -12,30 +12,20 @@ if TYPE_CHECKING:
 OVERHEAD_BYTES = 80 << 20
 """The part of the memory limit that is set aside for the interpreter and the targets in flight."""
 
-_UNITS = " KMGT"
-
-
-def parse_size(size: str | int) -> int:
-    """Bytes, from a number of them or from text. K, M, G and T are powers of 1024.
-
-    >>> parse_size("1.5K"), parse_size("4GB")
-    (1536, 4294967296)
-    """
-    found = re.fullmatch(r"(\d{1,30}\.?\d*)\s*([KMGT]?)(I?B)?", str(size).strip().upper())
-    if not found or not float(found[1]):
-        raise InputError(f"{size!r} is not an amount of memory; write it like 500M or 4G")
-    return int(float(found[1]) * (1 << 10 * _UNITS.index(found[2] or " ")))
-
 
 def table_bytes(max_memory: int | str) -> int:
     """The part of a limit on the process that its tables may take."""
+    Shared.max_memory.check(max_memory)
     return max(parse_size(max_memory) - OVERHEAD_BYTES, 0)
 
 
 def over_limit(needed_table_bytes: float, name: str = "", advice: str = "") -> MemoryLimitError:
     """The refusal of work whose tables are this large. It names the limit that would do."""
     needed = math.ceil(min(needed_table_bytes, 2.0**80)) + OVERHEAD_BYTES
-    return MemoryLimitError(name, f"needs --max-memory {format_size(needed)}{advice}", needed)
+    size = format_size(needed)
+    page = "needs {2} of memory{1}; use the command line, or start the server with {0}"
+    cause = phrase("needs {0}{1}", Shared.max_memory.set_to(size), advice, size, page=page)
+    return MemoryLimitError(name, cause, needed)
 
 
 def check_memory(
@@ -51,7 +41,7 @@ def format_size(size_bytes: float) -> str:
     >>> format_size(1025), format_size(4 * 2**30), format_size(123.4 * 2**20)
     ('1.1K', '4G', '124M')
     """
-    power = min(int(math.log2(max(size_bytes, 1)) // 10), len(_UNITS) - 1)
+    power = min(int(math.log2(max(size_bytes, 1)) // 10), len(SIZE_UNITS) - 1)
     amount = size_bytes / 1024**power
     rounded = f"{math.ceil(amount * 10) / 10:g}" if amount < 10 else str(math.ceil(amount))
-    return rounded + _UNITS[power].strip()
+    return rounded + SIZE_UNITS[power].strip()

@@ -7,19 +7,19 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import Message
 
+from knotalign.support.options import over_the_limit
 from knotalign.support.sizes import format_size
-from knotalign.web.limits import Limits, RefusalError
+from knotalign.web.limits import Limits, RefusalError, ServeOption
 from knotalign.web.tasks import TASKS, Task
-from knotalign.web.wording import for_the_page
 
-_MOST_FIELDS = 16
+_MOST_FIELDS = 16  # in one form; chosen by hand
 
 
 def check_size(size_bytes: int, limits: Limits) -> None:
     if size_bytes > limits.upload_bytes:
         limit = format_size(limits.upload_bytes)
-        message = f"the input is over the limit of {limit}; raise --max-upload"
-        raise RefusalError(413, for_the_page(message))
+        message = over_the_limit(f"the input is over the limit of {limit}", ServeOption.max_upload)
+        raise RefusalError(413, message.page)
 
 
 async def receive_form(
@@ -66,7 +66,11 @@ def _task(form: FormData) -> Task:
     if not isinstance(name, str) or name not in TASKS:
         raise RefusalError(422, f"choose one of {', '.join(TASKS)}", "task")
     task = TASKS[name]
-    known = {"task", *(each.name for each in task.inputs), *(each.name for each in task.options)}
+    known = {
+        "task",
+        *(each.name for each in task.inputs),
+        *(each.option.name for each in task.menus),
+    }
     for field in form:
         if field not in known:
             raise RefusalError(422, f"{name} has only {', '.join(sorted(known))}", field[:100])
@@ -77,9 +81,10 @@ def _task(form: FormData) -> Task:
 
 def _options(task: Task, form: FormData) -> dict[str, str]:
     options = {}
-    for option in task.options:
-        value = form.get(option.name, next(iter(option.choices)))
-        if not isinstance(value, str) or value not in option.choices:
-            raise RefusalError(422, f"choose one of {', '.join(option.choices)}", option.name)
+    for menu in task.menus:
+        option = menu.option
+        value = form.get(option.name, menu.default)
+        if not isinstance(value, str) or value not in option.menu:
+            raise RefusalError(422, f"choose one of {', '.join(option.menu)}", option.name)
         options[option.name] = value
     return options

@@ -13,10 +13,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from knotalign.web.limits import Limits, RefusalError
-from knotalign.web.wording import for_the_page
+from knotalign.support.errors import phrase, wording
+from knotalign.web.limits import Limits, RefusalError, ServeOption
 
-_LONGEST_REPORT_BYTES = 4 << 20
+_LONGEST_REPORT_BYTES = 4 << 20  # of one line from a worker; chosen by hand
 
 
 class Job:
@@ -40,7 +40,7 @@ class Job:
         }
 
     def fail(self, message: str) -> None:
-        text = for_the_page(message)
+        text = wording(message, "page")
         self.status |= {"state": "failed", "error": {"message": text, "field": None}}
 
 
@@ -102,7 +102,8 @@ class Jobs:
                 async with asyncio.timeout(seconds):
                     job.status |= await _work(job, order)
             except TimeoutError:
-                job.fail(f"stopped after {seconds:g} s; give less input, or raise --time-limit")
+                cause = "stopped after {} s; give less input, or start the server with a higher {}"
+                job.fail(phrase(cause, f"{seconds:g}", ServeOption.time_limit))
             except (OSError, ValueError) as error:
                 job.fail(f"the job broke off: {error}")
         self._keep(job)

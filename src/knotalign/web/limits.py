@@ -1,11 +1,34 @@
 """How much the server takes on, and how it declines the rest."""
 
+import math
 from dataclasses import dataclass
+
+from knotalign.support.options import Option, OptionTable, parse_size, positive
+
+
+class ServeOption(OptionTable):
+    port = Option(8642, "on 127.0.0.1; 0 is any", metavar="N", parse=int, limits=(0, 65535))
+    open = Option(False, "open the page in the default browser")
+
+    max_upload = Option(
+        "20M",
+        "its input, also unpacked",
+        metavar="SIZE",
+        verify=parse_size,
+        heading="limits of each job",
+    )
+    time_limit = Option(600.0, "seconds of running", metavar="S", parse=float, verify=positive)
+
+    max_running = Option(
+        2, "run at once", metavar="N", parse=int, limits=(1, math.inf), heading="how many jobs"
+    )
+    max_waiting = Option(8, "wait; more are refused", metavar="N", parse=int, limits=(0, math.inf))
+    max_kept = Option(50, "keep their results", metavar="N", parse=int, limits=(1, math.inf))
 
 
 @dataclass(frozen=True)
 class Limits:
-    """The first seven are flags of ``knotalign serve``."""
+    """The first seven are flags of ``knotalign serve``. The rest were chosen by hand, not tuned."""
 
     upload_bytes: int
     job_seconds: float
@@ -14,9 +37,9 @@ class Limits:
     waiting_jobs: int
     kept_jobs: int
     threads: int
-    upload_seconds: float = 60
-    file_bytes: int = 200 << 20
-    kept_bytes: int = 2 << 30
+    upload_seconds: float = 60  # for one form to arrive
+    file_bytes: int = 200 << 20  # of one download
+    kept_bytes: int = 2 << 30  # of the results of all kept jobs
 
 
 class RefusalError(Exception):

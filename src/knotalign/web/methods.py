@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from itertools import chain, combinations, groupby, product
+from itertools import chain, groupby
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TextIO
@@ -12,12 +12,13 @@ from typing import Any, TextIO
 from xopen import xopen
 
 import knotalign
+from knotalign.formats.queries import read_models
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.sequence import Sequence, single_strands
 from knotalign.support.errors import InputError
+from knotalign.support.options import over_the_limit
 from knotalign.support.sizes import format_size
-from knotalign.support.unique_names import UniqueNames
-from knotalign.web.limits import Limits
+from knotalign.web.limits import Limits, ServeOption
 from knotalign.web.report import Report
 
 Outcome = tuple[list[Any], Callable[[str, TextIO], None]]
@@ -36,14 +37,7 @@ class Work:
         from knotalign.results.aligned import write_aligned
 
         queries, targets = self._queries(), self._sequences("targets")
-        arguments = {
-            "mode": self.options["mode"],
-            "decode": self.options["decode"],
-            "exact": self.options["exact"] == "yes",
-            "confidence": True,
-            "on_failure": self.report.failure,
-            **self._resources(),
-        }
+        arguments = {"confidence": True, "on_failure": self.report.failure, **self._arguments()}
         stream = chain.from_iterable(knotalign.align(q, targets, **arguments) for q in queries)
         results = list(self.report.counting("aligning", stream, len(queries) * len(targets)))
         runs = [
@@ -52,20 +46,16 @@ class Work:
         return results, partial(write_aligned, runs)
 
     def compare(self) -> Outcome:
+        from knotalign.methods.compare.api import pairs_to_compare
         from knotalign.results.compared import write_compared, write_phylip
 
         first = self._structures("a")
         second = self._structures("b") if Path("b").exists() else []
-        count = len(first) * len(second) if second else len(first) * (len(first) - 1) // 2
+        pairs, count = pairs_to_compare(first, second)
         if not count:
             self.report.field = "b"
             raise InputError("the first box holds one structure; give another to compare it with")
-        stream = knotalign.compare_all(
-            product(first, second) if second else combinations(first, 2),
-            scoring=self.options["scoring"],
-            on_failure=self.report.failure,
-            **self._resources(),
-        )
+        stream = knotalign.compare_all(pairs, on_failure=self.report.failure, **self._arguments())
         results = list(self.report.counting("comparing", stream, count))
 
         def write(format: str, out: TextIO) -> None:
@@ -82,12 +72,7 @@ class Work:
         from knotalign.results.folded import write_folded
 
         sequences = self._sequences("sequences")
-        stream = knotalign.fold(
-            sequences,
-            knots=self.options["knots"] == "yes",
-            on_failure=self.report.failure,
-            **self._resources(),
-        )
+        stream = knotalign.fold(sequences, on_failure=self.report.failure, **self._arguments())
         results = list(self.report.counting("folding", stream, len(sequences)))
         return results, partial(write_folded, results)
 
@@ -99,22 +84,18 @@ class Work:
         results = knotalign.search(
             queries,
             database,
-            evalue=float(self.options["evalue"]),
             on_progress=partial(self.report.progress, "searching", total=sum(map(len, database))),
-            **self._resources(),
+            **self._arguments(),
         )
         return results, partial(write_hits, results)
 
-    def _resources(self) -> dict[str, Any]:
-        return {"threads": self.limits.threads, "max_memory": self.limits.job_memory_bytes}
+    def _arguments(self) -> dict[str, Any]:
+        resources = {"threads": self.limits.threads, "max_memory": self.limits.job_memory_bytes}
+        return self.options | resources
 
     def _queries(self) -> list[Model]:
-        names = UniqueNames()
         with self._reading("query"):
-            return [
-                as_model(each if each.name else replace(each, name=names.claim("query")))
-                for each in knotalign.read("query")
-            ]
+            return read_models("query")
 
     def _sequences(self, field: str) -> list[Sequence]:
         with self._reading(field):
@@ -135,7 +116,8 @@ class Work:
         self.report.progress("reading the input")
         if _unpacks_to_more(field, self.limits.upload_bytes):
             limit = format_size(self.limits.upload_bytes)
-            raise InputError(f"unpacked, it is over the limit of {limit}; raise --max-upload")
+            cause = f"unpacked, it is over the limit of {limit}"
+            raise InputError(over_the_limit(cause, ServeOption.max_upload))
         yield
         Path(field).unlink()
         self.report.field = None

@@ -6,17 +6,17 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO, TypeVar
 
-from knotalign.web.wording import for_the_page
+from knotalign.support.errors import wording
 
 T = TypeVar("T")
 
-_MOST_MESSAGES = 50
-_LONGEST_MESSAGE = 1000
-_PROGRESS_SECONDS = 0.1
+_MOST_MESSAGES = 50  # warnings, or failures, listed for a job; chosen by hand
+_LONGEST_MESSAGE = 1000  # characters shown of one; chosen by hand
+_PROGRESS_SECONDS = 0.1  # the least time between updates; chosen by hand
 
 
 def clipped(message: object) -> str:
-    text = for_the_page(message).encode(errors="replace").decode()
+    text = wording(message, "page").encode(errors="replace").decode()
     return text if len(text) <= _LONGEST_MESSAGE else f"{text[:_LONGEST_MESSAGE]}…"
 
 
@@ -43,7 +43,7 @@ class Report:
             yield found
 
     def warning(self, message: object) -> None:
-        self._add("warnings", str(message).removeprefix(f"{self.field}: "))
+        self._add("warnings", wording(message, "page").removeprefix(f"{self.field}: "))
 
     def failure(self, error: Exception) -> None:
         self._add("failures", error)
@@ -51,7 +51,7 @@ class Report:
     def done(self, downloads: list[dict[str, Any]]) -> None:
         self._end(state="done", downloads=downloads)
 
-    def failed(self, message: str) -> None:
+    def failed(self, message: object) -> None:
         self._end(state="failed", error={"message": clipped(message), "field": self.field})
 
     def _add(self, kind: str, message: object) -> None:

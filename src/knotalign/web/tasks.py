@@ -1,7 +1,13 @@
 """What the page offers. Fields, options and formats have the names that the commands give them."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from knotalign.methods.align.options import AlignOption, ScoringOption
+from knotalign.methods.compare.options import CompareOption
+from knotalign.methods.fold.options import FoldOption
+from knotalign.methods.search.options import SearchOption
+from knotalign.support.options import Option
 
 
 @dataclass(frozen=True)
@@ -16,13 +22,19 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Option:
-    """One of several values, each with its label. The first is the command's default."""
+class Menu:
+    """The field of an option. The page starts with ``suggested`` chosen, if there is one."""
 
-    name: str
-    label: str
-    choices: dict[str, str]
+    option: Option[Any]
     suggested: str | None = None
+
+    @property
+    def default(self) -> str:
+        """What a form without this field gets."""
+        return next(iter(self.option.menu))
+
+    def value(self, entry: str) -> Any:
+        return entry == "yes" if isinstance(self.option.default, bool) else self.option.parse(entry)
 
 
 @dataclass(frozen=True)
@@ -30,8 +42,12 @@ class Task:
     name: str
     summary: str
     inputs: tuple[Input, ...]
-    options: tuple[Option, ...]
+    menus: tuple[Menu, ...]
     formats: tuple[str, ...]
+
+    def arguments(self, entries: dict[str, str]) -> dict[str, Any]:
+        """The keyword arguments that the chosen entries stand for."""
+        return {menu.option.name: menu.value(entries[menu.option.name]) for menu in self.menus}
 
 
 class Format(NamedTuple):
@@ -69,25 +85,7 @@ _ALIGN = Task(
     "align",
     "Align sequences to an RNA whose structure is known, pseudoknots included.",
     (_QUERY, Input("targets", "Sequences to align", _SEQUENCES, "coronavirus-fse.fa")),
-    (
-        Option(
-            "mode",
-            "The sequences are",
-            {
-                "auto": "of any extent (auto)",
-                "global": "complete, end to end (global)",
-                "glocal": "complete, with flanks (glocal)",
-                "truncated": "fragments (truncated)",
-                "local": "alike only in part (local)",
-            },
-        ),
-        Option(
-            "decode",
-            "Choose by",
-            {"mea": "best expected accuracy", "optimal": "best score"},
-        ),
-        Option("exact", "Method", {"no": "fast (heuristic)", "yes": "exact (slower)"}),
-    ),
+    (Menu(ScoringOption.mode), Menu(AlignOption.decode), Menu(AlignOption.exact)),
     ("stockholm", "json", "tsv", "fasta", "clustal", "vienna", "html"),
 )
 _COMPARE = Task(
@@ -103,34 +101,21 @@ _COMPARE = Task(
             required=False,
         ),
     ),
-    (
-        Option(
-            "scoring",
-            "Scoring",
-            {"distance": "edit distance", "similarity": "similarity (aligns more accurately)"},
-        ),
-    ),
+    (Menu(CompareOption.scoring),),
     ("stockholm", "json", "tsv", "phylip", "html"),
 )
 _FOLD = Task(
     "fold",
     "Predict the structure of each sequence on its own.",
     (Input("sequences", "Sequences to fold", _SEQUENCES, "coronavirus-fse.fa"),),
-    (Option("knots", "Pseudoknots", {"no": "leave out", "yes": "predict (heuristic)"}, "yes"),),
+    (Menu(FoldOption.knots, "yes"),),
     ("vienna", "json", "ct", "bpseq", "stockholm", "html"),
 )
 _SEARCH = Task(
     "search",
     "Find a structure or family in genomes or contigs, on both strands.",
     (_QUERY, Input("database", "Sequences to search", "FASTA, compressed or not.", "contig.fa")),
-    (
-        Option(
-            "evalue",
-            "Report hits with an E-value up to",
-            {value: value for value in ("10", "1", "0.01", "0.001", "1e-6")},
-            "0.01",
-        ),
-    ),
+    (Menu(SearchOption.evalue, "0.01"),),
     ("table", "json", "tblout", "gff3", "bed", "stockholm", "fasta", "html"),
 )
 

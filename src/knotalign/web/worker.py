@@ -14,7 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
+from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError, phrase
+from knotalign.support.options import Shared, over_the_limit
 from knotalign.support.output import open_output
 from knotalign.support.sizes import format_size
 from knotalign.web.limits import Limits
@@ -23,6 +24,7 @@ from knotalign.web.report import Report, clipped
 from knotalign.web.tasks import FORMATS, TASKS, Task
 
 # The kernel's limit counts what is reserved, and libraries and stacks reserve more than they use.
+# Both allowances were chosen by hand.
 _RESERVED_BYTES = 256 << 20
 _RESERVED_BYTES_PER_THREAD = 16 << 20
 
@@ -37,15 +39,18 @@ def main(order: dict[str, Any]) -> None:
     warnings.simplefilter("default", KnotalignWarning)
     warnings.showwarning = lambda message, *_, **__: report.warning(message)
     try:
-        report.done(_run(TASKS[order["task"]], Work(order["options"], limits, report)))
+        task = TASKS[order["task"]]
+        report.done(_run(task, Work(task.arguments(order["options"]), limits, report)))
     except InputError as error:
-        report.failed(f"line {error.line}: {error.cause}" if error.line else error.cause)
+        report.failed(phrase("line {}: {}", error.line, error.cause) if error.line else error.cause)
     except MemoryLimitError as error:
-        report.failed(str(error))
+        report.failed(error)
     except MemoryError as error:
         traceback.clear_frames(error.__traceback__)
         limit = format_size(limits.job_memory_bytes)
-        report.failed(f"the job needs more than {limit} of memory; raise --max-memory")
+        report.failed(
+            over_the_limit(f"the job needs more than {limit} of memory", Shared.max_memory)
+        )
     except Exception as error:
         traceback.print_exc()
         report.field = None

@@ -86,13 +86,13 @@ def test_a_refusal_names_a_limit_that_does():
     assert [each.target.name for each in found] == ["sequence_1", "sequence_3"]
     assert [error.name for error in failures] == ["sequence_2"]
     assert len(list(align(query, targets, max_memory=failures[0].needed_bytes))) == 3
-    with pytest.raises(MemoryLimitError, match="sequence_2: needs --max-memory"):
+    with pytest.raises(MemoryLimitError, match="sequence_2: needs max_memory"):
         list(align(query, targets, max_memory="90M"))
 
 
 def test_an_endless_list_is_refused():
     query = designed("((.[[.)).]].")
-    with pytest.raises(MemoryLimitError, match="add --best"):
+    with pytest.raises(MemoryLimitError, match="add best"):
         list(align(query, query.residues, within=1e9, max_memory="95M"))
 
 

@@ -119,7 +119,7 @@ def test_the_cheaper_partition_is_chosen(brackets):
 def test_refuses_shared_ends():
     plain, triple = folded("(..)"), Sequence("rna", "GAAC", Structure(4, [(0, 2), (0, 3)]))
     for a, b in [(plain, triple), (triple, plain)]:
-        with pytest.raises(InputError, match="--method auto"):
+        with pytest.raises(InputError, match="method='auto'"):
             solved(Problem.of(a, b, EditCosts()))
 
 

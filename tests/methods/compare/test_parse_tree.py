@@ -81,7 +81,7 @@ def test_trees_cover_each_base_once_and_are_as_cheap_as_the_class():
 def test_a_narrow_corridor_makes_a_long_knot_fit():
     brackets = "(" * 100 + "[" * 100 + "{" * 100 + "..." + ")" * 100 + "]" * 100 + "}" * 100
     rna = Sequence("a", "A" * len(brackets), Structure.from_brackets(brackets))
-    with pytest.raises(MemoryLimitError, match="--max-memory"):
+    with pytest.raises(MemoryLimitError, match="max_memory"):
         solved(Problem.of(rna, rna, EditCosts()))
     banded = Problem.of(rna, rna, EditCosts(), band=2)
     assert solved(banded) == banded.unmatched_cost

@@ -183,7 +183,7 @@ def test_one_failure_leaves_the_others(run, write, flags, cause):
         (["--samples", 2, "--knots"], "knots"),
         (["--samples", 2, "--format", "bpseq"], "use --format ct"),
         (["--samples", 0], "samples must lie"),
-        (["--max-span", 0], "max_span must lie"),
+        (["--max-span", 0], "--max-span must lie"),
         (["--constraint", "(("], "the constraint: column 1"),
         (["--posteriors", "-"], "same file"),
     ],

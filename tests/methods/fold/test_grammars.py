@@ -229,7 +229,7 @@ def test_cells_of_one_length_that_differ_beyond_the_range_of_doubles():
 @pytest.mark.parametrize("name", ["default", "G3", "G8"])
 def test_a_span_makes_memory_linear(name):
     sequence = Sequence("x", random_residues(6000))
-    with pytest.raises(MemoryLimitError, match="--max-span"):
+    with pytest.raises(MemoryLimitError, match="max_span"):
         Parser(shipped(name), sequence, max_memory=200 << 20).best()
     parser = Parser(shipped(name), sequence, max_span=25, max_memory=200 << 20)
     structure, log_p = parser.best()

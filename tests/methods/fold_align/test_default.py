@@ -96,7 +96,7 @@ def test_a_callers_pairs_are_the_only_ones_used():
 
 def test_the_default_is_sized_before_it_starts():
     long = Sequence("long", "ACGU" * 1000)
-    with pytest.raises(MemoryLimitError, match="needs --max-memory"):
+    with pytest.raises(MemoryLimitError, match="needs max_memory"):
         default_posteriors(shipped(), long, long, max_memory="200M")
 
 

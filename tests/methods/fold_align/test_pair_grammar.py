@@ -261,7 +261,7 @@ def test_the_order_of_the_sequences_does_not_matter():
 
 def test_work_is_refused_by_its_size_and_can_be_cancelled():
     long = Sequence("long", "ACGU" * 15)
-    with pytest.raises(MemoryLimitError, match="needs --max-memory") as refusal:
+    with pytest.raises(MemoryLimitError, match="needs max_memory") as refusal:
         PairParser(shipped(), long, long, max_memory="90M").best()
     assert 90 << 20 < refusal.value.needed_bytes < 200 << 20
     budget = _core.Budget(1e9)

@@ -123,5 +123,5 @@ def test_further_passes_match_the_knot(string_like):
 
 
 def test_scores_are_sized_before_they_are_taken():
-    with pytest.raises(MemoryLimitError, match="needs --max-memory"):
+    with pytest.raises(MemoryLimitError, match="needs max_memory"):
         align(plain("A" * 1000), plain("A" * 1000), budget=_core.Budget(1e6))

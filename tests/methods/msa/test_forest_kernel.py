@@ -115,6 +115,6 @@ def test_long_tracebacks_are_rescored(local):
 def test_tables_are_sized_before_they_are_taken():
     random = np.random.default_rng(3)
     a = random_forest(random, 200, string_like=True)
-    with pytest.raises(MemoryLimitError, match="needs --max-memory") as caught:
+    with pytest.raises(MemoryLimitError, match="needs max_memory") as caught:
         best_forest(*random_scoring(random, a, a), False, _core.Budget(2e7))
     assert caught.value.needed_bytes > 2e8

@@ -178,7 +178,7 @@ def test_a_name_that_two_files_share_gets_a_suffix():
         (("--method", "string", "--gap-costs", "1,nan"), "0 <= extend <= open"),
         (
             ("--method", "string", "--band-posterior", "2"),
-            "band_posterior must lie between 0 and 1",
+            "--band-posterior must lie between 0 and 1",
         ),
         (("--method", "forest", "--passes", "0"), "passes must lie between 1"),
         (("--max-memory", "80M"), "--max-memory"),

@@ -216,7 +216,7 @@ def test_a_profile_node_is_the_mean_of_its_column():
 def test_work_is_sized_first_and_can_be_cancelled():
     graph = graph_of("G" * 20 + "C" * 20, "(" * 20 + ")" * 20)
     for limit in (1e3, 1e5):
-        with pytest.raises(MemoryLimitError, match="--max-memory"):
+        with pytest.raises(MemoryLimitError, match="max_memory"):
             align(graph, graph, budget=_core.Budget(limit))
     (budget := _core.Budget(1e9)).cancel()
     with pytest.raises(RuntimeError, match="cancelled"):

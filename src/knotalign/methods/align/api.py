@@ -5,7 +5,14 @@ from typing import Literal
 
 from knotalign.engine.decomposition import TreeDecomposition, elimination_order
 from knotalign.engine.ordering import HEURISTICS, structure_graph
-from knotalign.methods.align.options import Options, check_choice
+from knotalign.methods.align.options import (
+    AlignOption,
+    Decode,
+    Mode,
+    Options,
+    OrderingName,
+    ScoringOption,
+)
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.methods.align.tiers import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
 from knotalign.profile.licorna import LicornaScoring
@@ -17,13 +24,13 @@ from knotalign.rna.alignment import Alignment, residue_numbers
 from knotalign.rna.alphabet import check_letters, encode
 from knotalign.rna.sequence import Sequence, single_strands
 from knotalign.rna.structure import Structure
-from knotalign.support.errors import InputError, MemoryLimitError, located, warn
+from knotalign.support.errors import InputError, MemoryLimitError, located, phrase, warn
 from knotalign.support.executor import chunked, ordered_map, thread_count
+from knotalign.support.options import QueryOption
 from knotalign.support.sizes import table_bytes
 
 Scoring = Literal["default", "licorna"] | LicornaScoring | TrainedScoring
-Mode = Literal["auto", "global", "glocal", "truncated", "local"]
-Ordering = Literal["weighted", "min-degree", "min-fill", "lex-bfs", "mcs"] | TreeDecomposition
+Ordering = OrderingName | TreeDecomposition
 
 _CELLS_PER_BATCH = 300_000  # some ten milliseconds of work
 
@@ -32,25 +39,25 @@ def align(
     query: Sequence | Alignment | Model,
     targets: Iterable[Sequence | str] | Sequence | str,
     *,
-    scoring: Scoring = "default",
-    mode: Mode | None = None,
-    decode: Literal["optimal", "mea"] | None = None,
-    exact: bool = False,
-    bound: bool = True,
-    band: int | None = None,
-    best: int | None = None,
-    within: float | None = None,
-    samples: int | None = None,
-    temperature: float = 1.0,
-    gamma: float = 1.0,
+    scoring: Scoring = ScoringOption.scoring.default,
+    mode: Mode | None = ScoringOption.mode.default,
+    decode: Decode | None = AlignOption.decode.default,
+    exact: bool = AlignOption.exact.default,
+    bound: bool = AlignOption.bound.default,
+    band: int | None = AlignOption.band.default,
+    best: int | None = AlignOption.best.default,
+    within: float | None = AlignOption.within.default,
+    samples: int | None = AlignOption.samples.default,
+    temperature: float = AlignOption.temperature.default,
+    gamma: float = AlignOption.gamma.default,
     confidence: bool = False,
-    posteriors: bool = False,
-    knots: bool = True,
-    ordering: Ordering = "weighted",
-    seed: int = 0,
-    threads: int | None = None,
-    max_memory: int | str = "4G",
-    scheduler: str | None = None,
+    posteriors: bool = AlignOption.posteriors.default,
+    knots: bool = QueryOption.knots.default,
+    ordering: Ordering = AlignOption.ordering.default,
+    seed: int = AlignOption.seed.default,
+    threads: int | None = AlignOption.threads.default,
+    max_memory: int | str = AlignOption.max_memory.default,
+    scheduler: str | None = AlignOption.scheduler.default,
     on_failure: Callable[[MemoryLimitError], None] | None = None,
 ) -> Iterator[AlignedTarget]:
     """Align each target to a structure or a family, pseudoknots included (Wang 2017).
@@ -129,9 +136,9 @@ def score_alignment(
     query_row: str,
     target_row: str,
     *,
-    scoring: Scoring = "default",
-    mode: Mode | None = None,
-    knots: bool = True,
+    scoring: Scoring = ScoringOption.scoring.default,
+    mode: Mode | None = ScoringOption.mode.default,
+    knots: bool = QueryOption.knots.default,
 ) -> float:
     """The score that ``align`` gives to the matches of two gapped rows.
 
@@ -151,9 +158,14 @@ def profile_of(query: Model, scoring: Scoring, mode: str | None) -> Profile:
     if mode is None:
         sought = isinstance(scheme, TrainedScoring) and is_motif(query)
         mode = "glocal" if sought else scheme._modes[0]
-    check_choice(
-        "mode" if isinstance(scheme, TrainedScoring) else "with licorna, mode", mode, scheme._modes
-    )
+    ScoringOption.mode.check(mode)
+    if mode not in scheme._modes:
+        modes = ", ".join(scheme._modes)
+        raise InputError(
+            phrase(
+                "with licorna, {} must be one of {}, not {}", ScoringOption.mode, modes, repr(mode)
+            )
+        )
     secondary = query._secondary
     if scoring == "default" and query._scores is not None:
         return with_motif(query._scores.profile(secondary.structure, mode), query)
@@ -180,7 +192,12 @@ def score_rows(profile: Profile, query_row: str, target_row: str) -> float:
 def _scheme(scoring: Scoring) -> LicornaScoring | TrainedScoring:
     if isinstance(scoring, LicornaScoring | TrainedScoring):
         return scoring
-    check_choice("scoring", scoring, ("default", "licorna"))
+    if scoring not in ("default", "licorna"):
+        raise InputError(
+            phrase(
+                "{} must be one of default, licorna, not {}", ScoringOption.scoring, repr(scoring)
+            )
+        )
     return default_scoring() if scoring == "default" else LicornaScoring()
 
 
@@ -188,7 +205,7 @@ def _order(ordering: Ordering, structure: Structure) -> list[int]:
     if isinstance(ordering, TreeDecomposition):
         with located(what="the tree decomposition does not fit the query"):
             return elimination_order(ordering, structure_graph(structure))
-    check_choice("ordering", ordering, ("weighted", *HEURISTICS))
+    AlignOption.ordering.check(ordering)
     return [] if ordering == "weighted" else HEURISTICS[ordering](structure_graph(structure))
 
 

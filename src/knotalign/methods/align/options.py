@@ -1,21 +1,84 @@
-"""What is asked of an alignment run, checked in one place."""
+"""The options of ``align``."""
 
 import math
 from dataclasses import dataclass
+from typing import Any, Literal, get_args
 
-from knotalign.support.errors import InputError
+from knotalign.support.errors import InputError, phrase
+from knotalign.support.options import Option, OptionTable, Shared
+
+Mode = Literal["auto", "global", "glocal", "truncated", "local"]
+Decode = Literal["optimal", "mea"]
+OrderingName = Literal["weighted", "min-degree", "min-fill", "lex-bfs", "mcs"]
+
+GAMMA_LIMITS = (1e-6, 1e6)  # far beyond any useful weight of pairs; chosen by hand
 
 
-def check_choice(option: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
+class ScoringOption(OptionTable):
+    """Those that ``score_alignment`` has too."""
+
+    scoring = Option[Any](
+        "default", "default, licorna, or a trained FILE", metavar="NAME", heading="scoring"
+    )
+    mode = Option[Mode | None](
+        None,
+        "auto allows for fragments and flanks (default; global with licorna)",
+        choices=get_args(Mode),
+        label="The sequences are",
+        menu={
+            "auto": "of any extent (auto)",
+            "global": "complete, end to end (global)",
+            "glocal": "complete, with flanks (glocal)",
+            "truncated": "fragments (truncated)",
+            "local": "alike only in part (local)",
+        },
+    )
 
 
-def check_limits(options: object, **limits: tuple[float, float]) -> None:
-    for name, (low, high) in limits.items():
-        value = getattr(options, name)
-        if value is not None and not low <= value <= high:
-            raise InputError(f"{name} must lie between {low:,} and {high:,}, not {value}")
+class AlignOption(OptionTable):
+    decode = Option[Decode | None](
+        None,
+        "best score, or maximum expected accuracy",
+        choices=get_args(Decode),
+        heading="which alignments",
+        label="Choose by",
+        menu={"mea": "best expected accuracy", "optimal": "best score"},
+    )
+    best = Option[int | None](
+        None, "the K best alignments of each target", metavar="K", parse=int, limits=(1, 10**9)
+    )
+    within = Option[float | None](
+        None,
+        "all within DELTA of the best score",
+        metavar="DELTA",
+        parse=float,
+        limits=(0, math.inf),
+    )
+    samples = Option[int | None](
+        None, "N random alignments of each target", metavar="N", parse=int, limits=(1, 10**9)
+    )
+    temperature = Option(
+        1.0, "weight is exp(score / T)", metavar="T", parse=float, limits=(1e-6, 1e9)
+    )
+    gamma = Option(1.0, "the weight of pairs in mea", metavar="G", parse=float, limits=GAMMA_LIMITS)
+    posteriors = Option(False, "write match posteriors and entropy here, as TSV", metavar="FILE")
+
+    exact = Option(
+        False,
+        "prune only by proof, or refuse the target",
+        heading="how they are found",
+        label="Method",
+        menu={"no": "fast (heuristic)", "yes": "exact (slower)"},
+    )
+    bound = Option(True, "save the time of the bound in json, tsv and views", flags=("--no-bound",))
+    band = Option[int | None](
+        None, "match only within N of the diagonal", metavar="N", parse=int, limits=(0, 10**9)
+    )
+    ordering = Option[OrderingName](
+        "weighted", "the order of elimination", choices=get_args(OrderingName), exclusive="order"
+    )
+    threads, max_memory, seed = Shared.threads, Shared.max_memory, Shared.seed
+    scheduler = Shared.scheduler
 
 
 @dataclass(frozen=True)
@@ -36,21 +99,15 @@ class Options:
     seed: int
 
     def __post_init__(self) -> None:
-        check_choice("decode", self.decode, ("optimal", "mea"))
-        check_limits(
-            self,
-            band=(0, 10**9),
-            best=(1, 10**9),
-            within=(0, math.inf),
-            samples=(1, 10**9),
-            temperature=(1e-6, 1e9),
-            gamma=(1e-6, 1e6),
-            seed=(0, 2**64 - 1),
-        )
+        AlignOption.check(vars(self))
+        ranking = AlignOption.within if self.best is None else AlignOption.best
         if self.lists and self.samples:
-            raise InputError("ask for samples, or for the best alignments, but not for both")
+            raise InputError(
+                phrase("ask for {} or for {}, but not for both", AlignOption.samples, ranking)
+            )
         if self.lists and self.decode == "mea":
-            raise InputError("best and within rank by score, so they need decode 'optimal'")
+            optimal = AlignOption.decode.set_to("optimal")
+            raise InputError(phrase("{} ranks by score, so it needs {}", ranking, optimal))
 
     @property
     def lists(self) -> bool:

@@ -14,13 +14,13 @@ import numpy as np
 
 from knotalign import _core
 from knotalign.engine.pruning import Pruning
-from knotalign.methods.align.options import Options
+from knotalign.methods.align.options import AlignOption, Options
 from knotalign.methods.align.result import AlignedTarget, Posteriors
 from knotalign.profile.profile import Floats, Profile
 from knotalign.rna.alphabet import encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
-from knotalign.support.errors import MemoryLimitError
+from knotalign.support.errors import MemoryLimitError, phrase
 from knotalign.support.sizes import OVERHEAD_BYTES, over_limit
 
 _MATCH_COSTS = (0.4, 0.3, 0.1)  # unpaired, paired, in a crossing pair
@@ -188,13 +188,14 @@ class Aligner:
         self, target: Sequence, table_bytes: float, best: float | None, bound: float | None
     ) -> MemoryLimitError:
         if not table_bytes:
-            cause = "more alignments lie within that score than memory holds; add --best K"
-            return MemoryLimitError(target.name, cause)
+            cause = "more alignments lie within that score than memory holds; add {}"
+            return MemoryLimitError(target.name, phrase(cause, AlignOption.best))
         advice = ""
         if self.options.exact and best is not None:
-            advice += " for --exact"
+            advice = phrase(" for {}", AlignOption.exact.set_to(True))
             if bound is not None and not self.options.reports_sums:
-                advice += f"; the best alignment found scores {best:.2f}, and none tops {bound:.2f}"
+                scores = f"the best alignment found scores {best:.2f}, and none tops {bound:.2f}"
+                advice = phrase("{}; {}", advice, scores)
         return over_limit(table_bytes, target.name, advice)
 
 

@@ -6,12 +6,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from itertools import combinations, product
+from typing import Any
 
 from knotalign import _core
 from knotalign.methods.align.api import Scoring
-from knotalign.methods.align.options import check_choice
 from knotalign.methods.compare.elimination import eliminate, ensemble
+from knotalign.methods.compare.options import CompareOption, Measure, Method
 from knotalign.methods.compare.problem import EditCosts, Problem
 from knotalign.methods.compare.relaxation import Relaxed, relax
 from knotalign.methods.compare.result import Comparison
@@ -19,7 +20,7 @@ from knotalign.methods.compare.similarity import as_similarity
 from knotalign.rna.alphabet import encode
 from knotalign.rna.sequence import Sequence, one_strand
 from knotalign.rna.structure import one_partner_each
-from knotalign.support.errors import InputError, MemoryLimitError, located, warn
+from knotalign.support.errors import InputError, MemoryLimitError, located, phrase, warn
 from knotalign.support.executor import chunked, ordered_map, thread_count
 from knotalign.support.limits import check_query
 from knotalign.support.sizes import over_limit, table_bytes
@@ -35,17 +36,17 @@ def compare(
     a: Sequence,
     b: Sequence,
     *,
-    method: Literal["auto", "fpt", "parse-tree"] = "auto",
-    scoring: Literal["distance", "similarity"] = "distance",
-    costs: EditCosts | None = None,
-    parameters: Scoring = "default",
-    band: int | None = None,
-    best_region: bool = False,
-    probabilities: bool = False,
-    posteriors: bool = False,
-    temperature: float = 10.0,
-    time_limit: float | None = None,
-    max_memory: int | str = "4G",
+    method: Method = CompareOption.method.default,
+    scoring: Measure = CompareOption.scoring.default,
+    costs: EditCosts | None = CompareOption.costs.default,
+    parameters: Scoring = CompareOption.parameters.default,
+    band: int | None = CompareOption.band.default,
+    best_region: bool = CompareOption.best_region.default,
+    probabilities: bool = CompareOption.probabilities.default,
+    posteriors: bool = CompareOption.posteriors.default,
+    temperature: float = CompareOption.temperature.default,
+    time_limit: float | None = CompareOption.time_limit.default,
+    max_memory: int | str = CompareOption.max_memory.default,
 ) -> Comparison:
     """Align two structures, pseudoknots included, at the least edit distance (Möhl 2009).
 
@@ -95,7 +96,7 @@ def compare(
 def compare_all(
     pairs: Iterable[tuple[Sequence, Sequence]],
     *,
-    threads: int | None = None,
+    threads: int | None = CompareOption.threads.default,
     on_failure: Callable[[MemoryLimitError], None] | None = None,
     **options: Any,
 ) -> Iterator[Comparison]:
@@ -107,39 +108,46 @@ def compare_all(
     return _Comparer(thread_count(threads), **options).results(pairs, on_failure)
 
 
+def pairs_to_compare(
+    first: list[Sequence], second: list[Sequence]
+) -> tuple[Iterable[tuple[Sequence, Sequence]], int]:
+    """The pairs between two lists, or within the first if the second is empty, and their number."""
+    if second:
+        return product(first, second), len(first) * len(second)
+    return combinations(first, 2), math.comb(len(first), 2)
+
+
 @dataclass(eq=False)
 class _Comparer:
     threads: int
-    method: str = "auto"
-    scoring: str = "distance"
-    costs: EditCosts | None = None
-    parameters: Scoring = "default"
-    band: int | None = None
-    best_region: bool = False
-    probabilities: bool = False
-    posteriors: bool = False
-    temperature: float = 10.0
-    time_limit: float | None = None
-    max_memory: int | str = "4G"
+    method: str = CompareOption.method.default
+    scoring: str = CompareOption.scoring.default
+    costs: EditCosts | None = CompareOption.costs.default
+    parameters: Scoring = CompareOption.parameters.default
+    band: int | None = CompareOption.band.default
+    best_region: bool = CompareOption.best_region.default
+    probabilities: bool = CompareOption.probabilities.default
+    posteriors: bool = CompareOption.posteriors.default
+    temperature: float = CompareOption.temperature.default
+    time_limit: float | None = CompareOption.time_limit.default
+    max_memory: int | str = CompareOption.max_memory.default
     _timed: set[_core.Budget] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, ("auto", "fpt", "parse-tree"))
-        check_choice("scoring", self.scoring, ("distance", "similarity"))
-        if self.band is not None and not 0 <= self.band <= 10**9:
-            raise InputError(f"band must lie between 0 and 1e9, not {self.band}")
-        for name in ("temperature", "time_limit"):
-            if (value := getattr(self, name)) is not None and not 1e-6 <= value <= 1e9:
-                raise InputError(f"{name} must lie between 1e-6 and 1e9, not {value}")
+        CompareOption.check(vars(self))
+        costs, method = CompareOption.costs, CompareOption.method
         if self.scoring == "similarity" and (self.posteriors or self.costs):
-            raise InputError("costs and posteriors belong to the distance, not to the similarity")
+            cause = "{} and {} belong to the distance, not to the similarity"
+            raise InputError(phrase(cause, costs, CompareOption.posteriors))
         if self.scoring == "distance" and self.parameters != "default":
-            raise InputError("parameters belong to the similarity; the distance takes costs")
+            cause = "{} belong to the similarity; the distance takes {}"
+            raise InputError(phrase(cause, CompareOption.parameters, costs))
         if self.method == "fpt" and self.probabilities:
-            raise InputError(
-                "--method fpt needs one partner for each base, which pair probabilities do not "
-                "give; use --method auto or parse-tree"
+            cause = (
+                "{} needs one partner for each base, which pair probabilities do not give; "
+                "use {} or parse-tree"
             )
+            raise InputError(phrase(cause, method.set_to("fpt"), method.set_to("auto")))
         self._bytes = table_bytes(self.max_memory)
         self._budget = _core.Budget(self._bytes)
 
@@ -235,7 +243,11 @@ class _Comparer:
             with self._until(deadline) as budget:
                 matches = solve(relaxed.problem, budget)
         except MemoryLimitError as error:
-            warn(f"{self.method} {error.cause}; the relaxation's alignment and bound stand")
+            warn(
+                phrase(
+                    "{} {}; the relaxation's alignment and bound stand", self.method, error.cause
+                )
+            )
         except RuntimeError:  # the engine's word for a cancelled budget
             if time.monotonic() < deadline:
                 raise

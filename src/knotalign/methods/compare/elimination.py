@@ -12,6 +12,7 @@ from knotalign.methods.compare.problem import Problem
 from knotalign.methods.compare.relaxation import Candidates, Couples, Relaxed, Search
 from knotalign.profile.profile import Floats
 from knotalign.support.errors import InputError
+from knotalign.support.options import Shared, over_the_limit
 
 # Work is counted in candidates visited by the relaxation, or in the engine's products.
 _SEARCH_WORK = 1.2e9
@@ -103,7 +104,8 @@ def ensemble(
         if found:
             break
         if dropped == len(weights):
-            raise InputError("the partition function does not fit in memory; raise --max-memory")
+            cause = "the partition function does not fit in memory"
+            raise InputError(over_the_limit(cause, Shared.max_memory))
         dropped += math.ceil((len(weights) - dropped) / (5 if affordable > 0 else 1))
     log_sum, probabilities, _ = found
     positions, residues = kept.cells.T.copy()

@@ -9,17 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from knotalign.methods.discover.homologs import Columns
+from knotalign.methods.discover.options import DiscoverOption
 from knotalign.methods.discover.pipeline import Pipeline, needed_bytes
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.methods.msa.anchors import representatives
 from knotalign.rna.alignment import Alignment, code_matrix
 from knotalign.rna.sequence import Sequence, single_strands
-from knotalign.support.errors import InputError, MemoryLimitError, warn
+from knotalign.support.errors import InputError, MemoryLimitError, Message, phrase, warn
 from knotalign.support.executor import ordered_map, thread_count
 
 Failure = InputError | MemoryLimitError
-
-MOST_HOMOLOGS = 100  # the score is a power of their number, and must fit a double
 
 _MIXED = "give either sequences or alignments, not both"
 
@@ -40,14 +39,14 @@ class _Family(NamedTuple):
 def discover(
     homologs: Iterable[Sequence | str] | Iterable[Alignment] | Alignment,
     *,
-    candidates: int = 5,
-    support_margin: float = 0.2,
-    max_homologs: int = 12,
-    realign: bool = False,
-    shuffles: int = 199,
-    seed: int = 0,
-    threads: int | None = None,
-    max_memory: int | str = "4G",
+    candidates: int = DiscoverOption.candidates.default,
+    support_margin: float = DiscoverOption.support_margin.default,
+    max_homologs: int = DiscoverOption.max_homologs.default,
+    realign: bool = DiscoverOption.realign.default,
+    shuffles: int = DiscoverOption.shuffles.default,
+    seed: int = DiscoverOption.seed.default,
+    threads: int | None = DiscoverOption.threads.default,
+    max_memory: int | str = DiscoverOption.max_memory.default,
     on_failure: Callable[[Failure], None] | None = None,
     on_progress: Callable[[int], None] | None = None,
 ) -> Generator[ConservedKnot, None, None]:
@@ -80,8 +79,7 @@ def discover(
     >>> best.members[0].structure.to_brackets()
     '(((((..[[[[[))))).......]]]]]'
     """
-    if not 2 <= max_homologs <= MOST_HOMOLOGS:
-        raise InputError(f"max_homologs must lie between 2 and {MOST_HOMOLOGS}, not {max_homologs}")
+    DiscoverOption.check(locals())
     pipeline, width = (
         Pipeline(candidates, support_margin, shuffles, seed, max_memory),
         thread_count(threads),
@@ -128,7 +126,10 @@ def _outcome(
 ) -> list[ConservedKnot] | Failure:
     name = family.name or "the family"
     if len(family.members) < 2:
-        return InputError(f"{name} needs at least two homologs; for one sequence, use fold --knots")
+        fold = Message("fold(knots=True)", "fold --knots")
+        return InputError(
+            phrase("{} needs at least two homologs; for one sequence, use {}", name, fold)
+        )
     try:
         return pipeline.knots(*family, threads)
     except MemoryLimitError as error:
@@ -166,7 +167,8 @@ def _reduced(family: _Family, count: int) -> _Family:
     chosen = representatives(family.members, count)
     if len(chosen) < len(family.members):
         where = f"{family.name}: " * bool(family.name)
-        warn(f"{where}took {count} of the {len(family.members)} homologs; see --max-homologs")
+        took = f"{where}took {count} of the {len(family.members)} homologs"
+        warn(phrase("{}; see {}", took, DiscoverOption.max_homologs))
     columns = None
     if family.columns:
         filled = np.unique(np.concatenate([family.columns[x] for x in chosen]))

@@ -11,6 +11,7 @@ from knotalign.learn.network import Tables
 from knotalign.methods.discover.evidence import beliefs, shipped_network
 from knotalign.methods.discover.homologs import Columns, Homologs
 from knotalign.methods.discover.joining import compensated_pairs, crossing_score, joined
+from knotalign.methods.discover.options import DiscoverOption
 from knotalign.methods.discover.places import Group, groups
 from knotalign.methods.discover.pseudoknots import Pseudoknot, simple_pseudoknots
 from knotalign.methods.discover.result import ConservedKnot, KnotMember
@@ -18,7 +19,6 @@ from knotalign.methods.discover.significance import Null
 from knotalign.methods.msa.default import align_members
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
-from knotalign.support.errors import InputError
 from knotalign.support.sizes import check_memory, table_bytes
 
 LEAST_BELIEF = 0.02
@@ -32,21 +32,12 @@ _BYTES_PER_TWO_COLUMNS = 200
 
 @dataclass(frozen=True)
 class Pipeline:
-    candidates: int = 5
-    support_margin: float = 0.2
-    shuffles: int = 199
-    seed: int = 0
-    max_memory: int | str = "4G"
+    candidates: int = DiscoverOption.candidates.default
+    support_margin: float = DiscoverOption.support_margin.default
+    shuffles: int = DiscoverOption.shuffles.default
+    seed: int = DiscoverOption.seed.default
+    max_memory: int | str = DiscoverOption.max_memory.default
     network: Tables = field(default_factory=shipped_network)
-
-    def __post_init__(self) -> None:
-        for name, most in (("candidates", 1000), ("shuffles", 100_000)):
-            if not 1 <= (value := getattr(self, name)) <= most:
-                raise InputError(f"{name} must lie between 1 and {most}, not {value}")
-        if not 0 <= self.support_margin <= 1:
-            raise InputError(f"support_margin must lie between 0 and 1, not {self.support_margin}")
-        if self.seed < 0:
-            raise InputError(f"the seed must not be negative, as {self.seed} is")
 
     @cached_property
     def budget(self) -> _core.Budget:

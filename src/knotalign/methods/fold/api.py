@@ -1,15 +1,15 @@
 """``knotalign.fold`` and ``knotalign.find_ambiguity``."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator
-from typing import Literal
 
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities
+from knotalign.methods.align.options import Decode
 from knotalign.methods.fold.ambiguity import Witness, ambiguity
 from knotalign.methods.fold.constraints import Constraint, unread
 from knotalign.methods.fold.folder import Folding
 from knotalign.methods.fold.grammar import Grammar, shipped
-from knotalign.methods.fold.options import Options
+from knotalign.methods.fold.options import FoldOption, Options
 from knotalign.methods.fold.parser import Parser
 from knotalign.methods.fold.result import Folded
 from knotalign.rna.sequence import Sequence, named_sequences, one_strand
@@ -25,19 +25,19 @@ _CELLS_PER_BATCH = 100_000  # some ten milliseconds of work
 def fold(
     sequences: Iterable[Sequence | str] | Sequence | str,
     *,
-    grammar: Grammar | str = "default",
-    decode: Literal["optimal", "mea"] | None = None,
-    gamma: float | None = None,
-    knots: bool = False,
-    samples: int | None = None,
-    given: bool = False,
-    posteriors: bool = False,
-    constraint: str | None = None,
-    keep_pairs: bool = False,
-    max_span: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    max_memory: int | str = "4G",
+    grammar: Grammar | str = FoldOption.grammar.default,
+    decode: Decode | None = FoldOption.decode.default,
+    gamma: float | None = FoldOption.gamma.default,
+    knots: bool = FoldOption.knots.default,
+    samples: int | None = FoldOption.samples.default,
+    given: bool = FoldOption.given.default,
+    posteriors: bool = FoldOption.posteriors.default,
+    constraint: str | None = FoldOption.constraint.default,
+    keep_pairs: bool = FoldOption.keep_pairs.default,
+    max_span: int | None = FoldOption.max_span.default,
+    seed: int = FoldOption.seed.default,
+    threads: int | None = FoldOption.threads.default,
+    max_memory: int | str = FoldOption.max_memory.default,
     on_failure: Callable[[Failure], None] | None = None,
 ) -> Generator[Folded, None, None]:
     """Predict the structure of each sequence with a stochastic grammar (Dowell 2004).
@@ -89,7 +89,9 @@ def fold(
     return _stream(named_sequences(sequences), trained, options, budget, width, on_failure)
 
 
-def find_ambiguity(grammar: Grammar | str, *, seed: int = 0) -> Witness | None:
+def find_ambiguity(
+    grammar: Grammar | str, *, seed: int = FoldOption.seed.default
+) -> Witness | None:
     """A structure that a grammar derives in several ways, if a search finds one.
 
     Such a grammar's most probable parse need not be its most probable structure (Dowell 2004,
@@ -98,7 +100,7 @@ def find_ambiguity(grammar: Grammar | str, *, seed: int = 0) -> Witness | None:
     >>> find_ambiguity("G1") is None, find_ambiguity("G6") is None
     (False, True)
     """
-    Options(seed=seed)
+    FoldOption.seed.check(seed)
     return ambiguity(_named(grammar), seed)
 
 

@@ -1,42 +1,95 @@
-"""What is asked of a folding run, checked in one place."""
+"""The options of ``fold``."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, get_args
 
-from knotalign.methods.align.options import check_choice, check_limits
-from knotalign.methods.fold.constraints import Constraint
-from knotalign.methods.fold.result import Method
-from knotalign.support.errors import InputError
+from knotalign.methods.align.options import GAMMA_LIMITS, Decode
+from knotalign.support.errors import InputError, phrase
+from knotalign.support.options import Option, OptionTable, Shared
+
+if TYPE_CHECKING:
+    from knotalign.methods.fold.constraints import Constraint
+    from knotalign.methods.fold.result import Method
+
+
+class FoldOption(OptionTable):
+    grammar = Option(
+        "default", "default, G1 to G8, G6S and variants, or a FILE", metavar="NAME", heading="model"
+    )
+
+    decode = Option[Decode | None](
+        None,
+        "most probable, or most accurate (default)",
+        choices=get_args(Decode),
+        heading="which structures",
+    )
+    gamma = Option[float | None](
+        None,
+        "in mea, the weight of pairs; default: aim at F1",
+        metavar="G",
+        parse=float,
+        limits=GAMMA_LIMITS,
+    )
+    knots = Option(
+        False,
+        "add crossing stems (a heuristic)",
+        label="Pseudoknots",
+        menu={"no": "leave out", "yes": "predict (heuristic)"},
+    )
+    samples = Option[int | None](
+        None, "N random structures of each sequence", metavar="N", parse=int, limits=(1, 10**9)
+    )
+    given = Option(False, "only give the probability of each input structure")
+    posteriors = Option(False, "write pair probabilities here, as TSV", metavar="FILE")
+
+    constraint = Option(
+        None,
+        "brackets pair, x is unpaired, | paired, . free",
+        metavar="TEXT",
+        heading="constraints",
+    )
+    keep_pairs = Option(False, "keep the pairs of each input structure")
+    max_span = Option[int | None](
+        None,
+        "no pair spans more than N nt; for long input",
+        metavar="N",
+        parse=int,
+        limits=(1, 10**9),
+    )
+    threads, max_memory, seed = Shared.threads, Shared.max_memory, Shared.seed
 
 
 @dataclass(frozen=True)
 class Options:
     """See ``knotalign.fold`` for the meaning of each field."""
 
-    decode: str | None = None
-    gamma: float | None = None
-    knots: bool = False
-    samples: int | None = None
-    given: bool = False
-    posteriors: bool = False
-    constraint: Constraint | None = None
-    keep_pairs: bool = False
-    max_span: int | None = None
-    seed: int = 0
+    decode: str | None = FoldOption.decode.default
+    gamma: float | None = FoldOption.gamma.default
+    knots: bool = FoldOption.knots.default
+    samples: int | None = FoldOption.samples.default
+    given: bool = FoldOption.given.default
+    posteriors: bool = FoldOption.posteriors.default
+    constraint: Constraint | None = FoldOption.constraint.default
+    keep_pairs: bool = FoldOption.keep_pairs.default
+    max_span: int | None = FoldOption.max_span.default
+    seed: int = FoldOption.seed.default
 
     def __post_init__(self) -> None:
-        if self.decode is not None:
-            check_choice("decode", self.decode, ("optimal", "mea"))
-        check_limits(
-            self, gamma=(1e-6, 1e6), samples=(1, 10**9), max_span=(1, 10**9), seed=(0, 2**64 - 1)
-        )
+        FoldOption.check(vars(self))
+        decode, samples, given = FoldOption.decode, FoldOption.samples, FoldOption.given
         if sum(map(bool, (self.decode, self.samples, self.given))) > 1:
-            raise InputError("decode, samples and given each choose the structures; use one")
+            cause = "{}, {} and {} each choose the structures; use one"
+            raise InputError(phrase(cause, decode, samples, given))
         if self.gamma is not None and self.method != "mea":
-            raise InputError("gamma is for decode 'mea' alone")
+            raise InputError(phrase("{} is for {} alone", FoldOption.gamma, decode.set_to("mea")))
         if self.knots and (self.samples or self.given):
-            raise InputError("a grammar gives knots no probability, so not with samples or given")
+            cause = "a grammar gives knots no probability, so {} goes with neither {} nor {}"
+            raise InputError(phrase(cause, FoldOption.knots, samples, given))
         if self.keep_pairs and (self.constraint or self.given):
-            raise InputError("keep_pairs goes with neither a constraint nor given")
+            cause = "{} goes with neither {} nor {}"
+            raise InputError(phrase(cause, FoldOption.keep_pairs, FoldOption.constraint, given))
 
     @property
     def method(self) -> Method:

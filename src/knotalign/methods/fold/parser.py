@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from knotalign import _core
 from knotalign.methods.fold.grammar import Grammar, compiled
+from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.fold.steps import LETTERS
 from knotalign.profile.profile import Floats
 from knotalign.rna.alphabet import CODES, encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure, pair_ends
-from knotalign.support.errors import InputError
+from knotalign.support.errors import InputError, phrase
 from knotalign.support.sizes import over_limit, table_bytes
 
 Positions = NDArray[np.int32]
@@ -221,4 +222,4 @@ def _structure(partners: Positions) -> Structure:
 
 def _check_memory(needed_bytes: float, name: str) -> None:
     if needed_bytes:
-        raise over_limit(needed_bytes, name, ", or a --max-span")
+        raise over_limit(needed_bytes, name, phrase(", or a {}", FoldOption.max_span, page=""))

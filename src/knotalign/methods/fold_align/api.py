@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
 from knotalign import _core
-from knotalign.methods.align.options import check_choice
+from knotalign.methods.align.options import Decode
 from knotalign.methods.align.result import Posteriors
 from knotalign.methods.fold_align import chart
 from knotalign.methods.fold_align.consan.parser import Envelope, PairParser
@@ -15,6 +14,7 @@ from knotalign.methods.fold_align.decoding import most_accurate_structural
 from knotalign.methods.fold_align.envelopes import default_posteriors, likely_band
 from knotalign.methods.fold_align.grammar import PairGrammar, shipped
 from knotalign.methods.fold_align.hmm import BYTES_PER_CELL, match_probabilities
+from knotalign.methods.fold_align.options import PIN_SPACING, FoldAlignOption, Method
 from knotalign.methods.fold_align.pins import (
     LEAST_POSTERIOR,
     Pin,
@@ -25,27 +25,26 @@ from knotalign.methods.fold_align.pins import (
 from knotalign.methods.fold_align.result import FoldedPair
 from knotalign.rna.sequence import Sequence, single_strands
 from knotalign.rna.structure import Structure
-from knotalign.support.errors import InputError, MemoryLimitError, warn
+from knotalign.support.errors import InputError, MemoryLimitError, phrase, warn
 from knotalign.support.executor import ordered_map
 from knotalign.support.sizes import check_memory, table_bytes
 
-_PIN_SPACING = 20
-_LEAST_LISTED = 1e-9
+_LEAST_LISTED = 1e-9  # the least match posterior in a result; chosen by hand
 
 
 def fold_align(
     a: Sequence | str,
     b: Sequence | str,
     *,
-    method: Literal["envelopes", "pins", "full"] = "envelopes",
-    decode: Literal["optimal", "mea"] = "mea",
-    gamma: float = 1.0,
-    knots: bool = False,
-    pins: Iterable[tuple[int, int]] | None = None,
-    max_pins: int | None = None,
-    pin_spacing: int | None = None,
-    parameters: PairGrammar | None = None,
-    max_memory: int | str = "4G",
+    method: Method = FoldAlignOption.method.default,
+    decode: Decode = FoldAlignOption.decode.default,
+    gamma: float = FoldAlignOption.gamma.default,
+    knots: bool = FoldAlignOption.knots.default,
+    pins: Iterable[tuple[int, int]] | None = FoldAlignOption.pins.default,
+    max_pins: int | None = FoldAlignOption.max_pins.default,
+    pin_spacing: int | None = FoldAlignOption.pin_spacing.default,
+    parameters: PairGrammar | None = FoldAlignOption.parameters.default,
+    max_memory: int | str = FoldAlignOption.max_memory.default,
 ) -> FoldedPair:
     """Align two sequences and predict the structure that they share (Dowell 2004, ch. 4 and 5).
 
@@ -67,18 +66,15 @@ def fold_align(
     >>> found.a.structure.to_brackets(), found.b.structure.to_brackets()
     ('((((((....))))))', '((((((.....))))))')
     """
-    check_choice("method", method, ("envelopes", "pins", "full"))
-    check_choice("decode", decode, ("optimal", "mea"))
-    if not 1e-6 <= gamma <= 1e6:
-        raise InputError(f"gamma must lie between 1e-6 and 1e6, not {gamma}")
+    FoldAlignOption.check(locals())
+    full, pinned = map(FoldAlignOption.method.set_to, ("full", "pins"))
     if pins is not None and method == "full":
-        raise InputError("method 'full' takes no pins; 'pins' is exact among those that hold them")
+        cause = "{} takes no pins; {} is exact among the alignments that hold them"
+        raise InputError(phrase(cause, full, pinned))
     predicts = method == "pins" and pins is None
-    for name, value in (("max_pins", max_pins), ("pin_spacing", pin_spacing)):
-        if value is not None and not predicts:
-            raise InputError(f"{name} is for predicted pins: method 'pins', with none given")
-        if value is not None and value < 1:
-            raise InputError(f"{name} must be at least 1, not {value}")
+    if not predicts and (max_pins or pin_spacing):
+        unused = FoldAlignOption.max_pins if max_pins else FoldAlignOption.pin_spacing
+        raise InputError(phrase("{} is for predicted pins: {}, with none given", unused, pinned))
     first, second = single_strands([a, b])
     given = checked_pins(() if pins is None else pins, first, second)
     budget = _core.Budget(table_bytes(max_memory))
@@ -86,7 +82,7 @@ def fold_align(
 
     def solve(job: _Job) -> FoldedPair:
         if predicts:
-            job = replace(job, pins=job.predict_pins(max_pins, pin_spacing or _PIN_SPACING))
+            job = replace(job, pins=job.predict_pins(max_pins, pin_spacing or PIN_SPACING))
         found = job.optimum() if decode == "optimal" else job.most_accurate(gamma)
         if knots:
             from knotalign.methods.fold_align.knots import with_shared_knots
@@ -99,7 +95,9 @@ def fold_align(
     except MemoryLimitError as error:
         advice = "; pins, or the default method, need less" * (method != "envelopes")
         raise MemoryLimitError(
-            f"{first.name} with {second.name}", error.cause + advice, error.needed_bytes
+            f"{first.name} with {second.name}",
+            phrase("{}{}", error.cause, advice),
+            error.needed_bytes,
         ) from None
     return found
 

@@ -19,6 +19,7 @@ from knotalign.methods.fold_align.hmm import match_probabilities
 from knotalign.methods.fold_align.log_linear import Features, features_of, shipped_log_linear_model
 from knotalign.methods.fold_align.pins import Pin, pinned_band
 from knotalign.rna.sequence import Sequence
+from knotalign.support.options import Shared
 from knotalign.support.sizes import check_memory, table_bytes
 
 LEAST_MATCH = 4e-4
@@ -40,7 +41,7 @@ def default_posteriors(
     pairs_b: PairProbabilities | None = None,
     *,
     pins: Collection[Pin] = (),
-    max_memory: int | str = "4G",
+    max_memory: int | str = Shared.max_memory.default,
     budget: _core.Budget | None = None,
 ) -> Posteriors:
     """The probabilities of matches and of consensus pairs. ``log_partition`` is only a weight.

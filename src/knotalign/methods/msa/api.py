@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
-from typing import Literal
 
 import numpy as np
 
 from knotalign.methods.msa.consensus import consensus_structure, own_structures
-from knotalign.methods.msa.options import Method, Options
+from knotalign.methods.msa.options import Method, Mode, MsaOption, Options, Order
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alignment_graph import AlignmentGraph, Columns, Group, columns_of, laid_out
 from knotalign.rna.sequence import Sequence, one_strand
@@ -18,21 +17,21 @@ from knotalign.support.executor import thread_count
 from knotalign.support.limits import check_query
 from knotalign.support.unique_names import UniqueNames
 
-_ADDED_SINGLY = 4
+_ADDED_SINGLY = 4  # the most sequences added one by one to an alignment; chosen by hand
 
 
 def msa(
     inputs: Iterable[Sequence | Alignment | str],
     *,
-    method: Method = "default",
-    order: Literal["linear", "tree", "tree-building"] = "tree",
-    mode: Literal["global", "local"] = "global",
-    gap_costs: tuple[float, float] | None = None,
-    profile: bool | None = None,
-    band_posterior: float | None = None,
-    passes: int | None = None,
-    threads: int | None = None,
-    max_memory: int | str = "4G",
+    method: Method = MsaOption.method.default,
+    order: Order = MsaOption.order.default,
+    mode: Mode = MsaOption.mode.default,
+    gap_costs: tuple[float, float] | None = MsaOption.gap_costs.default,
+    profile: bool | None = MsaOption.profile.default,
+    band_posterior: float | None = MsaOption.band_posterior.default,
+    passes: int | None = MsaOption.passes.default,
+    threads: int | None = MsaOption.threads.default,
+    max_memory: int | str = MsaOption.max_memory.default,
     on_progress: Callable[[float], None] | None = None,
 ) -> AlignmentGraph:
     """Align homologs, and find their consensus structure, pseudoknots included. Heuristic.

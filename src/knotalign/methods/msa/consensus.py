@@ -29,6 +29,7 @@ from knotalign.rna.alphabet import CANONICAL, encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support.executor import ordered_map
+from knotalign.support.options import Shared
 from knotalign.support.sizes import check_memory, table_bytes
 
 Columns = NDArray[np.intp]
@@ -44,7 +45,10 @@ _GIVEN_SHARE = 0.7
 
 
 def consensus_structure(
-    members: list[Sequence], columns: list[Columns], *, max_memory: int | str = "4G"
+    members: list[Sequence],
+    columns: list[Columns],
+    *,
+    max_memory: int | str = Shared.max_memory.default,
 ) -> Structure:
     """Pairs of columns, each column in one at most.
 

@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from knotalign import _core
-from knotalign.methods.align.options import check_choice
 from knotalign.methods.msa.anchors import representatives, word_similarity
+from knotalign.methods.msa.options import MsaOption
 from knotalign.methods.msa.orders import (
-    ORDERS,
     guide_tree,
     linear_tree,
     merge_along,
@@ -20,6 +19,7 @@ from knotalign.methods.msa.progressive import Columns, Group, Joiner
 from knotalign.methods.msa.weights import shipped_weights
 from knotalign.rna.sequence import Sequence
 from knotalign.support.executor import ordered_map, thread_count
+from knotalign.support.options import Shared
 from knotalign.support.sizes import check_memory, table_bytes
 
 Progress = Callable[[int, int], None]
@@ -38,14 +38,14 @@ def align_members(
     *,
     order: str = "tree",
     threads: int | None = None,
-    max_memory: int | str = "4G",
+    max_memory: int | str = Shared.max_memory.default,
     on_progress: Progress | None = None,
 ) -> list[Columns]:
     """For each member, the column of each residue.
 
     ``on_progress`` is told how many steps are done, and of how many. Threads change no result.
     """
-    check_choice("order", order, ORDERS)
+    MsaOption.order.check(order)
     if len(members) < 2:
         return [np.arange(len(member)) for member in members]
     anchors = representatives(members, ANCHORS)
@@ -78,7 +78,7 @@ def align_groups(
     columns_b: list[Columns],
     *,
     threads: int | None = None,
-    max_memory: int | str = "4G",
+    max_memory: int | str = Shared.max_memory.default,
     on_progress: Progress | None = None,
 ) -> list[Columns]:
     """The columns of the members of both groups, in order. Neither group is disturbed."""

@@ -1,13 +1,13 @@
-"""What is asked of a multiple alignment, checked in one place."""
+"""The options of ``msa``."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from knotalign.methods.align.options import check_choice, check_limits
-from knotalign.methods.msa.orders import ORDERS
-from knotalign.support.errors import InputError
-from knotalign.support.sizes import parse_size
+from knotalign.support.errors import InputError, phrase
+from knotalign.support.options import Option, OptionTable, Shared, numbers
 
+Order = Literal["linear", "tree", "tree-building"]
+Mode = Literal["global", "local"]
 Method = Literal[
     "default",
     "string",
@@ -16,6 +16,49 @@ Method = Literal[
     "forest",
     "forest-string-like",
 ]
+
+
+def _check_gap_costs(costs: tuple[float, ...]) -> None:
+    if not (len(costs) == 2 and 0 <= costs[1] <= costs[0] <= 1e4):
+        raise InputError("it takes two costs, with 0 <= extend <= open <= 10000")
+
+
+class MsaOption(OptionTable):
+    method = Option[Method](
+        "default",
+        "%(choices)s; the default is the most accurate",
+        metavar="NAME",
+        choices=get_args(Method),
+        heading="how it is found",
+    )
+    order = Option[Order]("tree", "of the merges", choices=get_args(Order))
+
+    mode = Option[Mode](
+        "global", "of each merge", choices=get_args(Mode), heading="string and forest methods"
+    )
+    gap_costs = Option(
+        None,
+        "the cost of a gap's first base, and of each further one (8.5,0.5)",
+        metavar="OPEN,EXTEND",
+        parse=numbers(2),
+        verify=_check_gap_costs,
+    )
+    profile = Option[bool | None](None, "score a column as one node (default)")
+    band_posterior = Option[float | None](
+        None,
+        "match only near posteriors above P (0.01); 0 is no band",
+        metavar="P",
+        parse=float,
+        limits=(0, 1),
+    )
+    passes = Option[int | None](
+        None,
+        "at most N passes; the later ones match knots",
+        metavar="N",
+        parse=int,
+        limits=(1, 1000),
+    )
+    threads, max_memory = Shared.threads, Shared.max_memory
 
 
 @dataclass(frozen=True)
@@ -33,17 +76,15 @@ class Options:
     max_memory: int | str
 
     def __post_init__(self) -> None:
-        check_choice("method", self.method, get_args(Method))
-        check_choice("order", self.order, ORDERS)
-        check_choice("mode", self.mode, ("global", "local"))
-        check_limits(self, band_posterior=(0, 1), passes=(1, 1000))
-        parse_size(self.max_memory)
-        if self.gap_costs is not None and not (
-            len(self.gap_costs) == 2 and 0 <= self.gap_costs[1] <= self.gap_costs[0] <= 1e4
-        ):
-            raise InputError("gap_costs takes two costs, with 0 <= extend <= open <= 10000")
-        names = ("gap_costs", "profile", "band_posterior", "passes")
-        given = [name for name in names if getattr(self, name) is not None]
-        given += ["mode local"] * (self.mode == "local")
+        MsaOption.check(vars(self))
+        others = (
+            MsaOption.gap_costs,
+            MsaOption.profile,
+            MsaOption.band_posterior,
+            MsaOption.passes,
+        )
+        given = [each.message for each in others if getattr(self, each.name) is not None]
+        given += [MsaOption.mode.set_to("local")] * (self.mode == "local")
         if self.method == "default" and given:
-            raise InputError(f"{given[0]} needs a string or forest method, not the default one")
+            cause = "{} needs a string or forest method, not the default one"
+            raise InputError(phrase(cause, given[0]))

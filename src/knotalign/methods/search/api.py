@@ -1,25 +1,24 @@
 """``knotalign.search``."""
 
-import math
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import asdict
-from typing import Literal
 
 from knotalign import _core
-from knotalign.methods.align.options import check_choice
 from knotalign.methods.search.cascade import Cascade, Settings
 from knotalign.methods.search.chunks import Chunk, Cutter, Found, Scanner
 from knotalign.methods.search.journal import Journal
+from knotalign.methods.search.options import Method, SearchOption
 from knotalign.methods.search.result import SearchResult
 from knotalign.methods.search.tally import Tally
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence, single_strands
-from knotalign.support.errors import InputError
+from knotalign.support.errors import InputError, phrase
 from knotalign.support.executor import ordered_map, thread_count
+from knotalign.support.options import QueryOption
 from knotalign.support.sizes import table_bytes
 
 Query = Sequence | Alignment | Model
@@ -31,19 +30,19 @@ def search(
     queries: Query | Iterable[Query],
     database: Iterable[Sequence | str] | Sequence | str,
     *,
-    evalue: float = 10.0,
-    score: float | None = None,
-    cut_ga: bool = False,
-    search_space_mb: float | None = None,
-    filters: bool = True,
-    method: Literal["full", "stems"] = "full",
-    stem_filter: bool = False,
-    max_null_stems: int | None = None,
-    knots: bool = True,
-    seed: int = 0,
-    threads: int | None = None,
-    max_memory: int | str = "4G",
-    scheduler: str | None = None,
+    evalue: float = SearchOption.evalue.default,
+    score: float | None = SearchOption.score.default,
+    cut_ga: bool = SearchOption.cut_ga.default,
+    search_space_mb: float | None = SearchOption.search_space_mb.default,
+    filters: bool = SearchOption.filters.default,
+    method: Method = SearchOption.method.default,
+    stem_filter: bool = SearchOption.stem_filter.default,
+    max_null_stems: int | None = SearchOption.max_null_stems.default,
+    knots: bool = QueryOption.knots.default,
+    seed: int = SearchOption.seed.default,
+    threads: int | None = SearchOption.threads.default,
+    max_memory: int | str = SearchOption.max_memory.default,
+    scheduler: str | None = SearchOption.scheduler.default,
     journal: str | os.PathLike[str] | None = None,
     on_progress: Callable[[int], None] | None = None,
 ) -> list[SearchResult]:
@@ -72,8 +71,11 @@ def search(
         journal: A file that records finished chunks. If it exists, the search goes on from it.
         on_progress: Called with the number of database residues that are done so far.
     """
-    _check(evalue, score, cut_ga, search_space_mb, max_null_stems, seed)
-    check_choice("method", method, ("full", "stems"))
+    SearchOption.check(locals())
+    if score is not None and cut_ga:
+        raise InputError(
+            phrase("give {} or {}, but not both", SearchOption.score, SearchOption.cut_ga)
+        )
     settings = Settings(filters, method, stem_filter, max_null_stems, seed)
     workers, limit = thread_count(threads), table_bytes(max_memory)
     models = [
@@ -115,26 +117,6 @@ def search(
                 record.append(chunk, found)
             count(chunk, found)
     return [tally.result(cutter.sequences, cutter.residues) for tally in tallies]
-
-
-def _check(
-    evalue: float,
-    score: float | None,
-    cut_ga: bool,
-    search_space_mb: float | None,
-    max_null_stems: int | None,
-    seed: int,
-) -> None:
-    for name, value in (("the E-value", evalue), ("the search space", search_space_mb)):
-        if value is not None and not 0 < value < math.inf:
-            raise InputError(f"{name} must be a positive number, not {value}")
-    if score is not None and not math.isfinite(score):
-        raise InputError(f"the score must be a finite number, not {score}")
-    if score is not None and cut_ga:
-        raise InputError("give a score or ask for the GA cut-off, but not both")
-    for name, count in (("max_null_stems", max_null_stems), ("seed", seed)):
-        if count is not None and not 0 <= count < 2**64:
-            raise InputError(f"{name} must lie between 0 and 2^64 - 1, not {count}")
 
 
 def _gathering_bits(model: Model) -> float:

@@ -2,23 +2,24 @@
 
 from knotalign import _core
 from knotalign.methods.search.cascade import calibrated
+from knotalign.methods.search.options import BuildOption
 from knotalign.profile.model import Model, as_model
 from knotalign.profile.trained import TrainedScoring, default_scoring
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
-from knotalign.support.errors import InputError
+from knotalign.support.options import QueryOption
 from knotalign.support.sizes import table_bytes
 
 
 def build(
     family: Sequence | Alignment | Model,
     *,
-    scoring: TrainedScoring | None = None,
-    use_rf: bool = False,
-    knots: bool = True,
+    scoring: TrainedScoring | None = BuildOption.scoring.default,
+    use_rf: bool = QueryOption.use_rf.default,
+    knots: bool = QueryOption.knots.default,
     evalues: bool = True,
-    seed: int = 0,
-    max_memory: int | str = "4G",
+    seed: int = BuildOption.seed.default,
+    max_memory: int | str = BuildOption.max_memory.default,
 ) -> Model:
     """Make the model of a family, or of one structure. It keeps the scores that it gets here.
 
@@ -37,8 +38,7 @@ def build(
     >>> build(seed).structure.to_brackets()
     '([.)]'
     """
-    if seed < 0:
-        raise InputError(f"seed cannot be negative, as {seed} is")
+    BuildOption.check(locals())
     budget = _core.Budget(table_bytes(max_memory))
     model = (scoring or default_scoring())._scored(as_model(family, knots=knots, use_rf=use_rf))
     return calibrated(model, budget, seed) if evalues else model

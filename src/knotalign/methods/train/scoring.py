@@ -22,6 +22,7 @@ from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import ungapped
 from knotalign.support.errors import InputError, warn
 from knotalign.support.executor import ordered_map, thread_count
+from knotalign.support.options import Shared
 from knotalign.support.sizes import OVERHEAD_BYTES, format_size, table_bytes
 
 _EXAMPLES_PER_STEP = 4
@@ -44,7 +45,7 @@ def train_scoring(
     steps: int = 3500,
     seed: int = 0,
     threads: int | None = None,
-    max_memory: int | str = "4G",
+    max_memory: int | str = Shared.max_memory.default,
     on_progress: Callable[[int], None] | None = None,
 ) -> TrainedScoring:
     """Learn priors and scores from alignments with a consensus structure.

@@ -6,8 +6,9 @@ import numpy as np
 
 from knotalign import _core
 from knotalign.methods.compare.fpt.partition import left_partition, mirrored
+from knotalign.methods.compare.options import CompareOption
 from knotalign.methods.compare.problem import Matches, Problem
-from knotalign.support.errors import InputError, MemoryLimitError
+from knotalign.support.errors import InputError, MemoryLimitError, phrase
 
 
 def solve(problem: Problem, budget: _core.Budget) -> Matches:
@@ -17,7 +18,8 @@ def solve(problem: Problem, budget: _core.Budget) -> Matches:
     recurrence is in cpp/methods/compare/fpt/fpt.hpp.
     """
     if any(np.unique(arcs).size < arcs.size for arcs in (problem.arcs_a, problem.arcs_b)):
-        raise InputError("--method fpt needs at most one partner for each base; use --method auto")
+        fpt, auto = map(CompareOption.method.set_to, ("fpt", "auto"))
+        raise InputError(phrase("{} needs at most one partner for each base; use {}", fpt, auto))
 
     sides = [(side, left_partition(side)) for side in (problem, mirrored(problem))]
     best, needed = None, math.inf
@@ -27,7 +29,7 @@ def solve(problem: Problem, budget: _core.Budget) -> Matches:
         if size < needed:
             best, needed = (side, pairs), size
     if best is None:
-        raise MemoryLimitError("--method fpt", "the tables exceed the memory limit")
+        raise MemoryLimitError("fpt", "the tables exceed the memory limit")
 
     side, pairs = best
     m = problem.match_gains.shape[1]

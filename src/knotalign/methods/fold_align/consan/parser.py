@@ -12,6 +12,7 @@ from knotalign.methods.fold_align.grammar import PairGrammar, edge_transitions
 from knotalign.methods.fold_align.pins import pinned_band
 from knotalign.rna.alphabet import CODES, SHARES, encode
 from knotalign.rna.sequence import Sequence
+from knotalign.support.options import Shared
 from knotalign.support.sizes import check_memory, table_bytes
 
 MIN_HAIRPIN = 3
@@ -48,7 +49,7 @@ class PairParser:
         b: Sequence,
         *,
         envelope: Envelope | None = None,
-        max_memory: int | str = "4G",
+        max_memory: int | str = Shared.max_memory.default,
         budget: _core.Budget | None = None,
     ) -> None:
         envelope = envelope or Envelope()
