@@ -12,8 +12,10 @@ from knotalign.rna.structure import Structure, pair_ends
 Codes = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 
-_OCCUPANCY = 0.35  # below a half, so that a part that many rows share is aligned, not inserted
-_LONG_INSERTION = 5
+# The share of rows that must fill a column to make it a position. It is below a half, so that a
+# part that many rows share is aligned, not inserted; set by hand.
+_OCCUPANCY = 0.35
+_LONG_INSERTION = 5  # the residues from which an insertion counts as long; set by hand
 
 
 def sequence_weights(codes: Codes) -> Floats:

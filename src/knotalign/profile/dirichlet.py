@@ -6,8 +6,8 @@ import numpy as np
 
 from knotalign.profile.profile import Floats
 
-_TARGET_BITS = 0.6  # for each position
-_LEAST_BITS = 45  # for a whole query, so that short ones stay specific
+_TARGET_BITS = 0.6  # the mean relative entropy of a position, for entropy weighting (Nawrocki 2009)
+_LEAST_BITS = 45  # the least for a whole query, so that short ones stay specific; set by hand
 
 
 def log_gamma(x: Floats) -> Floats:

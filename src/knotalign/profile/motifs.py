@@ -10,8 +10,9 @@ from knotalign.profile.model import Model
 from knotalign.profile.profile import SYMBOLS, Floats, Profile, Step
 from knotalign.rna.alphabet import CODES, SHARES
 
-_REPLACED = 0.5  # the share of its ends' own scores that a pair's score takes the place of
-_LONGEST_MOTIF = 60
+# The share of its ends' own scores that a pair's score takes the place of; set by hand.
+_REPLACED = 0.5
+_LONGEST_MOTIF = 60  # the most positions of a query that is placed whole, as a motif; set by hand
 
 
 @cache

@@ -16,8 +16,8 @@ from knotalign.profile.profile import Floats
 
 Weights = Mapping[str, Floats]
 
-WIDTH = 32
-REACHES = (1, 1, 2, 4)
+WIDTH = 32  # hidden units for each position. A wider network fitted new families no better
+REACHES = (1, 1, 2, 4)  # how far along the backbone each layer looks; set by hand
 _STATE = WIDTH + POSITION_FEATURES
 
 SHAPES = {

@@ -17,7 +17,7 @@ BASE_PATTERNS, PAIR_PATTERNS, DOUBLET_PATTERNS = 5, 6, 3
 CAN_PAIR = CANONICAL[np.ix_(encode(BASES), encode(BASES))].ravel().astype(float)
 _WATSON_CRICK = np.eye(4)[::-1].ravel()
 _TRANSITIONS = [2, 3, 0, 1]
-_DOUBLET_PRIOR_ROWS = 3
+_DOUBLET_PRIOR_ROWS = 3  # the pseudocount, in rows, for independent neighbours; set by hand
 
 
 class Emissions(NamedTuple):

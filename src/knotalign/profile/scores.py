@@ -22,15 +22,18 @@ _EXTENSIONS = [Step.EXTEND, Step.LONG_EXTEND]
 _COUNTED = [Step.MATCH_MATCH, Step.MATCH_DELETE, Step.OPEN, Step.DELETE_MATCH, Step.DELETE_DELETE]
 _AFTER_DELETION = [Step.DELETE_MATCH, Step.DELETE_DELETE]
 _FLANK_EXTENSIONS = [Step.ENTER_EXTEND, Step.LEAVE_EXTEND]
-_GLOBAL_FLANK_EXTEND = -0.3
-_FLANK_REACH = 12  # in mode auto, a few stray residues are likely, and a long flank is context
-_FLANK_SCALE = 0.1
-_RAGGED_SCALE = 0.4
-_NO_MATCH = -20.0  # beyond the cost of deleting every position
+# These were set by hand.
+_GLOBAL_FLANK_EXTEND = -0.3  # nats for each further flanking residue in mode global
+_FLANK_REACH = 12  # the flanking residues that cost in mode auto; a longer flank is context
+_FLANK_SCALE = 0.1  # from the network's output to the score of a flanking residue
+_RAGGED_SCALE = 0.4  # from the network's output to the cost of a position missing at an end
+_NO_MATCH = -20.0  # nats for an empty alignment, beyond the cost of deleting every position
 
-_PLAIN_GAPS = (0, 0, 0, 0, 0, -7, -0.5, -0.1, -0.9, -3)  # where the counts say nothing
-_HALF_PAIR, _DELETED_PAIR = -1, 2
-_SHARPNESS = 1.15
+# These were set by hand, and checked on the search benchmark's tuning families.
+# Gap scores in a search, where the counts say nothing.
+_PLAIN_GAPS = (0, 0, 0, 0, 0, -7, -0.5, -0.1, -0.9, -3)
+_HALF_PAIR, _DELETED_PAIR = -1, 2  # in a search, nats for a pair with one end or both deleted
+_SHARPNESS = 1.15  # the factor on emission scores in a search
 
 _CLASSES = np.zeros((SYMBOLS, 5))
 """Each symbol as shares of A, C, G, U and deleted. An absent partner has none, and adds nothing."""

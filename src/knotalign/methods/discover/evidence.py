@@ -39,10 +39,12 @@ FEATURES = 42
 WIDTHS = 16, 16  # of the hidden layers; set by hand
 SHAPES = perceptron_shapes(NETWORK, FEATURES, *WIDTHS)
 
-_PLAUSIBLE = 0.005
+_PLAUSIBLE = 0.005  # the least pair probability that makes a pair a candidate; set by hand
 
 
-def beliefs(homologs: Homologs, tables: Tables, budget: _core.Budget) -> list[PairProbabilities]:
+def member_pair_probabilities(
+    homologs: Homologs, tables: Tables, budget: _core.Budget
+) -> list[PairProbabilities]:
     """For each member, its plausible canonical pairs and their probabilities."""
     return [
         (*cells, logistic(Perceptron(tables, NETWORK, features).outputs))

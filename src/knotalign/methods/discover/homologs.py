@@ -13,11 +13,12 @@ from knotalign.rna.sequence import Sequence
 
 Columns = NDArray[np.intp]
 
+# These were set by hand.
 # Rough log odds of two bases in a pair, against two independent bases.
 _LOG_ODDS = {"GC": 1.3, "CG": 1.3, "AU": 1.0, "UA": 1.0, "GU": 0.0, "UG": 0.0}
-_MISMATCH = -1.5
-_MISSING = -0.7
-_REPEAT_SHARE = 0.25
+_MISMATCH = -1.5  # the log odds of two bases that cannot pair
+_MISSING = -0.7  # the score of a row with a gap in the pair
+_REPEAT_SHARE = 0.25  # the weight of a row that repeats another's two bases
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities
 from knotalign.learn.network import Tables
-from knotalign.methods.discover.evidence import beliefs, shipped_network
+from knotalign.methods.discover.evidence import member_pair_probabilities, shipped_network
 from knotalign.methods.discover.homologs import Columns, Homologs
 from knotalign.methods.discover.joining import compensated_pairs, crossing_score, joined
 from knotalign.methods.discover.options import DiscoverOption
@@ -21,13 +21,14 @@ from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support.sizes import check_memory, table_bytes
 
-LEAST_BELIEF = 0.02
-PAIR_COST = 0.05
-KNOTS_PER_HOMOLOG = 30
-LEAST_MEMBERS = 3
+# These were set by hand.
+LEAST_PROBABILITY = 0.02  # the probability above which a pair may be part of a stem
+PAIR_COST = 0.05  # taken from each pair's probability, to give its gain
+KNOTS_PER_HOMOLOG = 30  # the most pseudoknots predicted in one sequence
+LEAST_MEMBERS = 3  # the fewest homologs that must share a knot
 
-_PAIRS_PER_RESIDUE = 3
-_BYTES_PER_TWO_COLUMNS = 200
+_PAIRS_PER_RESIDUE = 3  # the most pairs considered, for each residue
+_BYTES_PER_TWO_COLUMNS = 200  # the memory allowed for each cell of the square tables
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,12 @@ class Pipeline:
             columns = align_members(members, threads=threads, max_memory=self.max_memory)
         homologs = Homologs(members, columns)
         check_memory(needed_bytes(homologs.width), self.budget)
-        believed = beliefs(homologs, self.network, self.budget)
-        own = [_predicted(*each) for each in zip(members, believed, strict=True)]
+        probabilities = member_pair_probabilities(homologs, self.network, self.budget)
+        own = [_predicted(*each) for each in zip(members, probabilities, strict=True)]
         found = groups(homologs, own, min(LEAST_MEMBERS, len(members)), self.budget)
         null = Null(homologs, self.shuffles, self.seed)
         knots = [
-            self._judged(family, homologs, group, null) for group in self._kept(found, columns)
+            self._scored(family, homologs, group, null) for group in self._kept(found, columns)
         ]
         knots.sort(key=lambda knot: -knot.score)
         return [replace(knot, rank=rank) for rank, knot in enumerate(knots, 1)]
@@ -80,7 +81,7 @@ class Pipeline:
             >= (1 - self.support_margin) * support[(first <= end) & (start <= last)].max()
         ][: self.candidates]
 
-    def _judged(self, family: str, homologs: Homologs, group: Group, null: Null) -> ConservedKnot:
+    def _scored(self, family: str, homologs: Homologs, group: Group, null: Null) -> ConservedKnot:
         members = {x: _cut_out(homologs.members[x], knot) for x, knot in group.knots.items()}
         alignment = joined(
             [Sequence(each.name, each.residues, each.structure) for each in members.values()],
@@ -101,10 +102,10 @@ def needed_bytes(columns: int) -> int:
     return _BYTES_PER_TWO_COLUMNS * columns**2
 
 
-def _predicted(member: Sequence, believed: PairProbabilities) -> list[Pseudoknot]:
-    i, j, p = believed
+def _predicted(member: Sequence, probabilities: PairProbabilities) -> list[Pseudoknot]:
+    i, j, p = probabilities
     likeliest = np.argsort(-p, kind="stable")[: _PAIRS_PER_RESIDUE * len(member)]
-    kept = likeliest[p[likeliest] > LEAST_BELIEF]
+    kept = likeliest[p[likeliest] > LEAST_PROBABILITY]
     pairs = zip(i[kept].tolist(), j[kept].tolist(), strict=True)
     gains = dict(zip(pairs, (p[kept] - PAIR_COST).tolist(), strict=True))
     return simple_pseudoknots(gains, KNOTS_PER_HOMOLOG)

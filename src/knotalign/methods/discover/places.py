@@ -12,8 +12,9 @@ from knotalign.methods.discover.pseudoknots import Pseudoknot
 from knotalign.methods.fold_align.hmm import match_probabilities
 from knotalign.methods.msa.weights import Floats, shipped_weights
 
+# The share of each arm that must align for two knots to be grouped; set by hand.
 LEAST_OVERLAP = 0.2
-_COLUMN_BONUS = 3.0  # nats, for a match that the first alignment has
+_COLUMN_BONUS = 3.0  # nats for a match that the first alignment has; set by hand
 
 
 class Group(NamedTuple):

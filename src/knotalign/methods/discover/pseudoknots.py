@@ -13,8 +13,8 @@ import numpy as np
 from knotalign.rna.crossing import Pair
 from knotalign.rna.stems import Stem
 
-LONGEST_BULGE = 2
-BULGE_COST = 0.15
+LONGEST_BULGE = 2  # the most unpaired bases on one side, between two pairs of a stem; set by hand
+BULGE_COST = 0.15  # what a bulge takes from a stem's gain; set by hand
 
 _STEPS = [(x, y) for x in range(1, LONGEST_BULGE + 2) for y in range(1, LONGEST_BULGE + 2)]
 

@@ -18,9 +18,10 @@ from knotalign.methods.discover.homologs import Columns, Homologs
 from knotalign.methods.msa.weights import Floats
 from knotalign.rna.crossing import Pair
 
-_LEAST_LOOP = 3
+_LEAST_LOOP = 3  # the fewest unpaired bases that a hairpin loop can have
+# The share of members that must fill a column for it to be shuffled; set by hand.
 _LEAST_PRESENCE = 0.5
-_BATCH = 200
+_BATCH = 200  # shuffles scored at once, which bounds memory; set by hand
 
 
 def best_helices(scores: Floats, orders: NDArray[np.intp]) -> Floats:

@@ -9,12 +9,12 @@ from knotalign.decode.pairs import PairProbabilities, Positions, Weights, unpair
 from knotalign.rna.alphabet import CANONICAL
 from knotalign.rna.structure import Structure, pair_ends
 
-FLOOR = 1e-4
-"""Probabilities below this count as this."""
+# These were set by hand.
+FLOOR = 1e-4  # probabilities below this count as this
 FEATURES = 31
 
-_LEAST_IN_HELIX = 1e-3
-_FARTHEST_NEIGHBOUR = 30
+_LEAST_IN_HELIX = 1e-3  # a helix is a candidate if one pair has this probability
+_FARTHEST_NEIGHBOUR = 30  # the cap on the distance to a paired base
 _GC, _GU = 6, 12  # the codes of the two bases, added
 
 

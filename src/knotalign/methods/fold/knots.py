@@ -13,11 +13,12 @@ from knotalign.methods.fold.knot_features import FEATURES, Candidates
 from knotalign.rna.structure import Structure, pair_ends
 
 NETWORK = "knots"
-HIDDEN = 8
+# These were set by hand.
+HIDDEN = 8  # units in the hidden layer
 
-_LEAST_BELIEF = 0.2
-_DISPLACEMENT_COST = 0.1
-_SHORTEST_STEM = 3
+_LEAST_PROBABILITY = 0.2  # the probability above which a crossing pair gains
+_DISPLACEMENT_COST = 0.1  # the factor on the probability of the nested pairs that it displaces
+_SHORTEST_STEM = 3  # the fewest stacked pairs in a crossing stem
 
 
 def knotted(
@@ -39,19 +40,19 @@ def knotted(
 
 
 def with_crossing_stems(nested: Structure, found: Candidates) -> Structure:
-    """Add the candidates that a trained network believes in. They may displace doubtful pairs."""
-    return with_believed_pairs(nested, found.i, found.j, crossing_log_odds(found), found.displaced)
+    """Add the candidates that a trained network finds likely. They may displace doubtful pairs."""
+    return with_likely_pairs(nested, found.i, found.j, crossing_log_odds(found), found.displaced)
 
 
 def crossing_log_odds(found: Candidates) -> Weights:
-    """The network's belief that each candidate is a pair."""
+    """The network's log odds that each candidate is a pair."""
     return Perceptron(_network(), NETWORK, found.features.T, "tanh").outputs
 
 
-def with_believed_pairs(
+def with_likely_pairs(
     nested: Structure, i: Positions, j: Positions, log_odds: Weights, displaced: Weights
 ) -> Structure:
-    gains = 1 / (1 + np.exp(-log_odds)) - _LEAST_BELIEF - _DISPLACEMENT_COST * displaced
+    gains = 1 / (1 + np.exp(-log_odds)) - _LEAST_PROBABILITY - _DISPLACEMENT_COST * displaced
     return _overlaid(nested, i, j, gains)
 
 

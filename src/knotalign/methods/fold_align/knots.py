@@ -8,7 +8,7 @@ from knotalign import _core
 from knotalign.methods.fold.folder import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knot_features import Candidates
-from knotalign.methods.fold.knots import crossing_log_odds, with_believed_pairs
+from knotalign.methods.fold.knots import crossing_log_odds, with_likely_pairs
 from knotalign.methods.fold.options import Options
 from knotalign.methods.fold_align.result import FoldedPair
 from knotalign.rna.sequence import Sequence
@@ -28,9 +28,7 @@ def with_shared_knots(found: FoldedPair, budget: _core.Budget) -> FoldedPair:
     # A lone pair is too weak a reason to call a stem a knot.
     nested = set(found.a.structure.pairs)
     stems = [(i, j) for i, j in nested if nested & {(i - 1, j + 1), (i + 1, j - 1)}]
-    whole = with_believed_pairs(
-        found.a.structure.keeping(stems), x.i[p], x.j[p], log_odds, displaced
-    )
+    whole = with_likely_pairs(found.a.structure.keeping(stems), x.i[p], x.j[p], log_odds, displaced)
     if not whole.crossing_pairs:
         return found
     return replace(

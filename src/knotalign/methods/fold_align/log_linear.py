@@ -25,9 +25,9 @@ from knotalign.rna.sequence import Sequence
 
 RESIDUE_FEATURES = 25
 PAIR_FEATURES = 6
-LEAST_PAIR_PROBABILITY = 5e-4
+LEAST_PAIR_PROBABILITY = 5e-4  # less likely pairs are dropped; set by hand
 
-_HAIRPIN_SPAN = 12
+_HAIRPIN_SPAN = 12  # the longest span of a pair that is taken to close a hairpin loop; set by hand
 _KIND = "pair-blend"
 
 

@@ -30,18 +30,19 @@ from knotalign.rna.alignment import Alignment, code_matrix, residue_numbers
 from knotalign.rna.alphabet import CANONICAL, SHARES, ungapped
 from knotalign.rna.sequence import Sequence
 
-MATCH_REWARD = 0.35
-GUIDE_REWARD = 1.0
-PAIR_REWARD = 0.1
-RATE = 0.025
-TEMPERING = 0.65
-BATCH = 8
+# These were set by hand.
+MATCH_REWARD = 0.35  # nats for a trusted match
+GUIDE_REWARD = 1.0  # the same, in the pair HMM
+PAIR_REWARD = 0.1  # nats for a trusted pair
+RATE = 0.025  # Adam's first learning rate
+TEMPERING = 0.65  # the factor on the fitted coefficients
+BATCH = 8  # examples in one step
 
-_SHORTEST, _LONGEST = 40, 200
-_GREATEST_IDENTITY = 0.52
-_LEAST_MATCHED = 0.7
-_LEAST_PAIRED = 0.3
-_ROWS_TRIED = 300
+_SHORTEST, _LONGEST = 40, 200  # the lengths of an example's sequences
+_GREATEST_IDENTITY = 0.52  # between an example's two sequences
+_LEAST_MATCHED = 0.7  # the share of the longer sequence that is matched
+_LEAST_PAIRED = 0.3  # the share of the shorter that lies in shared pairs
+_ROWS_TRIED = 300  # rows of one seed, since each two are compared
 
 
 @dataclass(frozen=True)

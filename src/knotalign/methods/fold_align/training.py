@@ -20,7 +20,7 @@ from knotalign.rna.alphabet import CODES, SHARES
 from knotalign.rna.structure import one_partner_each
 from knotalign.support.errors import InputError
 
-PAIRS_PER_ALIGNMENT = 60
+PAIRS_PER_ALIGNMENT = 60  # the most pairs of rows that one alignment gives; set by hand
 
 Codes = NDArray[np.uint8]
 Pairs = Iterable[tuple[int, int]]

@@ -37,11 +37,12 @@ Columns = NDArray[np.intp]
 NETWORK = "msa-consensus"
 SHAPES = perceptron_shapes(NETWORK, FEATURES, *WIDTHS)
 
-LEAST_BELIEF = 0.3
+# These were set by hand.
+LEAST_PROBABILITY = 0.3  # the probability above which a pair of columns gains
 
-_BYTES_PER_CELL = 60
-_MOST_FOLDED = 24
-_GIVEN_SHARE = 0.7
+_BYTES_PER_CELL = 60  # the memory allowed for each two columns
+_MOST_FOLDED = 24  # the most rows that inform a predicted consensus
+_GIVEN_SHARE = 0.7  # the weight of the given structures, when some members have none
 
 
 def consensus_structure(
@@ -89,18 +90,18 @@ def _predicted(
 
 
 def layered(
-    width: int, i: NDArray[np.integer], j: NDArray[np.integer], beliefs: NDArray[np.floating]
+    width: int, i: NDArray[np.integer], j: NDArray[np.integer], p: NDArray[np.floating]
 ) -> Structure:
-    """The heaviest nested layer of believed pairs, then that of the columns it leaves, and so on.
+    """The heaviest nested layer of likely pairs, then that of the columns it leaves, and so on.
 
     These are the levels of IPknot (Sato et al. 2011), chosen in turn. A pair that crosses an
-    earlier layer needs a stacked neighbour, unless it is believed twice as much as it must be.
+    earlier layer needs a stacked neighbour, unless it is twice as likely as it must be.
 
     >>> i, j = np.array([0, 1, 3, 4]), np.array([7, 6, 10, 9])
     >>> layered(11, i, j, np.array([0.9, 0.9, 0.5, 0.5])).to_wuss()
     '<<.AA.>>.aa'
     """
-    gains, pairs = beliefs - LEAST_BELIEF, list[tuple[int, int]]()
+    gains, pairs = p - LEAST_PROBABILITY, list[tuple[int, int]]()
     while len(chosen := heaviest_nested(width, i, j, gains)):
         layer = dict(
             zip(
@@ -111,7 +112,7 @@ def layered(
             (a, b)
             for (a, b), gain in layer.items()
             if not pairs
-            or gain > LEAST_BELIEF
+            or gain > LEAST_PROBABILITY
             or (a - 1, b + 1) in layer
             or (a + 1, b - 1) in layer
         ]

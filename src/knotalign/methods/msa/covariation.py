@@ -11,9 +11,10 @@ from knotalign.rna.alphabet import CANONICAL, SHARES
 
 FEATURES = 37
 
+# The rough stability of each pair, against 1 for GC; set by hand.
 _STABILITY = np.zeros(CANONICAL.shape, dtype=np.float32)
 _STABILITY[[1, 8, 2, 4, 4, 8], [8, 1, 4, 2, 8, 4]] = 0.6, 0.6, 1, 1, 0.2, 0.2
-_REACH = 5
+_REACH = 5  # pairs looked at each way along a stem; set by hand
 
 
 def column_evidence(

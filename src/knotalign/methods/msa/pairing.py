@@ -1,4 +1,4 @@
-"""What is believed of one member's pairs, from its own folding and from its homologs.
+"""One member's pair probabilities, from its own folding and from its homologs.
 
 As in TurboFold (Harmanci et al. 2011), the homologs' pair probabilities are carried over by the
 match posteriors. A trained network weighs that evidence, and lets pairs cross. Heuristic.
@@ -24,10 +24,9 @@ from knotalign.support.errors import MemoryLimitError
 
 Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
 
-FLOOR = 3e-3
-"""Smaller probabilities are dropped."""
+FLOOR = 3e-3  # smaller probabilities are dropped; set by hand
 
-_LEAST_LOOP = 3
+_LEAST_LOOP = 3  # the fewest unpaired bases that a hairpin loop can have
 
 
 def own_pairs(member: Sequence, budget: _core.Budget | None = None) -> PairProbabilities:
@@ -142,7 +141,7 @@ def family_features(member: Member, own: Pairing, homologs: list[Homolog]) -> Fl
     )
 
 
-def judge_pairs(
+def score_pairs(
     tables: Tables, member: Member, homologs: list[Homolog], family: Floats
 ) -> tuple[Cells, Perceptron]:
     """The member's plausible pairs, and the network whose outputs are their log odds."""
@@ -157,7 +156,7 @@ def judge_pairs(
     plausible = (own > FLOOR) | (carried[1] > 0.03) | (carried[2] > 0.55)
     plausible &= (own > FLOOR) | np.triu(CANONICAL[member.codes][:, member.codes], _LEAST_LOOP + 1)
     i, j = np.nonzero(plausible)
-    alone, (believed, roots, stacks) = own[i, j], carried[:, i, j]
+    alone, (homologous, roots, stacks) = own[i, j], carried[:, i, j]
     share = 1 / (len(homologs) + 1)
     joint = (share * np.sqrt(alone) + (1 - share) * roots) ** 2
     nested = np.zeros(len(i))
@@ -166,9 +165,9 @@ def judge_pairs(
     own[i, j] = joint
     inner, outer = own[i + 1, j - 1], own[i - 1, (j + 1) % length]
     features = [
-        *(alone, believed, roots, stacks, joint, nested, stacks**4),
-        *map(log_scale, (alone, believed, joint, inner + outer, np.minimum(inner, outer))),
-        *(rivals((i, j), each) for each in (alone, believed, joint, nested)),
+        *(alone, homologous, roots, stacks, joint, nested, stacks**4),
+        *map(log_scale, (alone, homologous, joint, inner + outer, np.minimum(inner, outer))),
+        *(rivals((i, j), each) for each in (alone, homologous, joint, nested)),
         *(family[i, 7:] + family[j, 7:]).T,
         np.log(j - i) / 2 - 1.5,
         member.codes[i] + member.codes[j] == 12,  # GU

@@ -28,7 +28,7 @@ from knotalign.methods.msa.pairing import (
     Pairing,
     dense,
     family_features,
-    judge_pairs,
+    score_pairs,
 )
 from knotalign.methods.msa.weights import Floats, Weights, log_scale
 from knotalign.support.executor import ordered_map
@@ -102,7 +102,7 @@ class Library:
         family = family_features(member, pairing, homologs)
         if not member.given:
             tables = self.weights.tables
-            cells, network = judge_pairs(tables, member, homologs, family)
+            cells, network = score_pairs(tables, member, homologs, family)
             self.saw_pairs(x, cells, network)
             pairing = Pairing.of(member, (*cells, logistic(network.outputs)))
         return pairing, family

@@ -24,12 +24,13 @@ from knotalign.rna.alignment import Alignment, code_matrix
 from knotalign.rna.alphabet import CANONICAL
 from knotalign.rna.sequence import Sequence
 
-REWARD = 0.6
-RATE = 0.008
-_POOLING = 0.25
+# These were set by hand.
+REWARD = 0.6  # nats for a trusted match
+RATE = 0.008  # Adam's first learning rate
+_POOLING = 0.25  # how far the entries of a table share one scale
 
-_SHORTEST, _LONGEST = 40, 220
-_ROWS_TRIED = 200
+_SHORTEST, _LONGEST = 40, 220  # the median length of a family that is used
+_ROWS_TRIED = 200  # rows of one seed that an example is picked from
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,13 @@ from knotalign.rna.alignment import Alignment, code_matrix, residue_numbers
 from knotalign.rna.alphabet import CANONICAL
 from knotalign.rna.structure import Structure, restricted
 
-_TARGETS = 5
-_MOST_ROWS = 300
-_SINGLE_SHARE = 0.5
-_FRAGMENT_SHARE = 0.15
-_FLANKED_SHARE = 0.07
-_NO_KNOTS_SHARE = 0.1
+# These were set by hand.
+_TARGETS = 5  # held-out rows in one example
+_MOST_ROWS = 300  # rows kept of one seed, since each two are compared
+_SINGLE_SHARE = 0.5  # the share of queries that are one row
+_FRAGMENT_SHARE = 0.15  # the share of targets that are cut short
+_FLANKED_SHARE = 0.07  # the share of targets that get flanks
+_NO_KNOTS_SHARE = 0.1  # the share of queries that lose their knots
 
 
 @dataclass(frozen=True, eq=False)

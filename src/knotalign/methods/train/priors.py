@@ -10,9 +10,11 @@ from knotalign.profile.model import Model
 from knotalign.profile.profile import Floats
 from knotalign.rna.structure import pair_ends
 
+# These were set by hand.
+# The components of each Dirichlet mixture.
 _COMPONENTS = {"bases": 9, "pairs": 11, "after_match": 4, "after_deletion": 3}
-_MOST_COLUMNS = 6000
-_MOST_ROWS = 20  # the rows of a deep seed are far from independent
+_MOST_COLUMNS = 6000  # columns sampled to fit one mixture
+_MOST_ROWS = 20  # the most rows that a seed counts as, since they are far from independent
 
 
 def estimate_priors(models: Iterable[Model], rng: np.random.Generator) -> Priors:

@@ -25,12 +25,14 @@ from knotalign.support.executor import ordered_map, thread_count
 from knotalign.support.options import Shared
 from knotalign.support.sizes import OVERHEAD_BYTES, format_size, table_bytes
 
-_EXAMPLES_PER_STEP = 4
-_LEARNING_RATE = 5e-3
+# These were set by hand.
+_EXAMPLES_PER_STEP = 4  # queries in one batch
+_LEARNING_RATE = 5e-3  # the peak of the optimiser's rate
+# Factors on that rate for the output layers.
 _RATE_SCALES = {**dict.fromkeys(Outputs._fields, 0.25), "penalties": 3}
-_LONGEST = 700
-_DECIMALS = 5
-_PRUNING = Pruning(1, 1e-7, 3e-3, 3e3)
+_LONGEST = 700  # the greatest mean length of a family's rows, which bounds a step's time
+_DECIMALS = 5  # kept of each stored parameter
+_PRUNING = Pruning(1, 1e-7, 3e-3, 3e3)  # the pruning of each target's alignments in training
 
 # The corrections before any training: typical gap scores, in the order of the network's outputs.
 _FIRST_BIASES: dict[str, list[float]] = {
