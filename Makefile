@@ -7,9 +7,10 @@ NATIVE := pyproject.toml CMakeLists.txt $(CPP)
 KERNEL_TESTS := tests/engine tests/decode tests/profile/test_profiles.py $(patsubst %,tests/methods/%.py,\
 	align/test_enumeration align/test_motifs train/test_training \
 	search/test_filters search/test_stem_graph \
-	compare/test_engine compare/test_fpt compare/test_parse_tree fold/test_grammars \
-	fold_align/test_pair_hmm fold_align/test_pair_grammar fold_align/test_default \
-	msa/test_default msa/test_string msa/test_forest msa/test_forest_kernel \
+	compare/test_engine compare/fpt/test_fpt compare/parse_tree/test_parse_tree fold/test_grammars \
+	fold_align/test_hmm fold_align/test_pair_grammar fold_align/test_default \
+	msa/test_default msa/partial_order/test_string msa/partial_order/test_forest \
+	msa/partial_order/test_forest_kernel \
 	discover/test_parts)
 
 .PHONY: demo test lint format docs benchmark fuzz sanitize list-kernel-tests clean

@@ -19,11 +19,11 @@ from knotalign import Alignment, _core, fold_align
 from knotalign.methods.evaluate.matches import match_accuracy
 from knotalign.methods.evaluate.pairs import pair_accuracy
 from knotalign.methods.fold.parser import Parser
+from knotalign.methods.fold_align.consan.pins import predicted_pins
 from knotalign.methods.fold_align.decoding import most_accurate_structural
 from knotalign.methods.fold_align.envelopes import default_posteriors
 from knotalign.methods.fold_align.grammar import shipped
 from knotalign.methods.fold_align.hmm import match_probabilities
-from knotalign.methods.fold_align.pins import predicted_pins
 from knotalign.rna.alignment import code_matrix
 
 TIMED_EVERY = 8

@@ -1,4 +1,4 @@
-"""The 21 families of Wang (2017): proofs, the default tier, and the figures of Table 4.2."""
+"""The 21 families of Wang (2017): proofs, the default, and the figures of Table 4.2."""
 
 import json
 import time
@@ -38,7 +38,7 @@ LICORNA = {
 
 
 def proofs(cases):
-    """Targets, optima proven in 1 GB, those that the default tier reaches, and peak memory."""
+    """Targets, optima proven in 1 GB, those that the default reaches, and peak memory."""
     proven = reached = peak_mb = 0
     with TemporaryDirectory() as name:
         folder = Path(name)
@@ -87,7 +87,7 @@ def main():
     own = [case for case in cases if case.accession in LICORNA]
     print_table(
         "Proofs under --scoring licorna",
-        ("cases", "targets", "proven in 1 GB", "reached by the default tier", "peak MB"),
+        ("cases", "targets", "proven in 1 GB", "reached by the default", "peak MB"),
         [("the thesis's 21 families", *proofs(own)), ("all 74 families", *proofs(cases))],
     )
     ours = {key: figures([case for case in own if case.accession == key]) for key in LICORNA}

@@ -13,8 +13,8 @@ using Numbers = Input<double, nb::ndim<1>>;
 using Matrix = Input<double, nb::ndim<2>>;
 using Couples = Input<int32_t, nb::shape<-1, 2>>;
 
-edit::Candidates candidates(Couples cells, Numbers gains, Couples links, Numbers link_gains,
-                            Numbers before, Numbers after) {
+compare::Candidates candidates(Couples cells, Numbers gains, Couples links, Numbers link_gains,
+                               Numbers before, Numbers after) {
     const int count = int(gains.size()), m = int(before.size()) - 1;
     require(cells.shape(0) == gains.size() && links.shape(0) == link_gains.size() && m >= 0 &&
                 after.size() == before.size(),
@@ -26,18 +26,18 @@ edit::Candidates candidates(Couples cells, Numbers gains, Couples links, Numbers
     return {count,
             int(link_gains.size()),
             m,
-            reinterpret_cast<const edit::Cell*>(cells.data()),
+            reinterpret_cast<const compare::Cell*>(cells.data()),
             gains.data(),
-            reinterpret_cast<const edit::Link*>(links.data()),
+            reinterpret_cast<const compare::Link*>(links.data()),
             link_gains.data(),
             before.data(),
             after.data()};
 }
 
-const edit::Arc* arcs_within(Couples arcs, int length) {
+const compare::Arc* arcs_within(Couples arcs, int length) {
     for (size_t k = 0; k < arcs.shape(0); ++k)
         require(0 <= arcs(k, 0) && arcs(k, 0) < arcs(k, 1) && arcs(k, 1) < length, "bad arc");
-    return reinterpret_cast<const edit::Arc*>(arcs.data());
+    return reinterpret_cast<const compare::Arc*>(arcs.data());
 }
 
 nb::tuple diffuse(Matrix match_gains, Couples arcs_a, Couples arcs_b, Matrix arc_gains,
@@ -46,20 +46,20 @@ nb::tuple diffuse(Matrix match_gains, Couples arcs_a, Couples arcs_b, Matrix arc
     require(arc_gains.shape(0) == arcs_a.shape(0) && arc_gains.shape(1) == arcs_b.shape(0) &&
                 int(before.size()) == m + 1 && after.size() == before.size(),
             "shapes disagree");
-    const edit::Problem problem{n,
-                                m,
-                                int(arcs_a.shape(0)),
-                                int(arcs_b.shape(0)),
-                                match_gains.data(),
-                                arc_gains.data(),
-                                arcs_within(arcs_a, n),
-                                arcs_within(arcs_b, m),
-                                before.data(),
-                                after.data()};
-    edit::Diffusion d;
+    const compare::Problem problem{n,
+                                   m,
+                                   int(arcs_a.shape(0)),
+                                   int(arcs_b.shape(0)),
+                                   match_gains.data(),
+                                   arc_gains.data(),
+                                   arcs_within(arcs_a, n),
+                                   arcs_within(arcs_b, m),
+                                   before.data(),
+                                   after.data()};
+    compare::Diffusion d;
     {
         nb::gil_scoped_release release;
-        d = edit::diffuse(problem, margin, keep, budget);
+        d = compare::diffuse(problem, margin, keep, budget);
     }
     nb::object left = nb::none();
     if (!d.gains.empty())
@@ -74,11 +74,11 @@ nb::tuple descend(Couples cells, Numbers gains, Couples links, Numbers link_gain
                   const Budget& budget) {
     const auto c = candidates(cells, gains, links, link_gains, before, after);
     require(shares.size() == link_gains.size(), "shapes disagree");
-    edit::Descent d;
+    compare::Descent d;
     {
         nb::gil_scoped_release release;
-        d = edit::descend(c, {shares.data(), shares.data() + shares.size()}, floor, grid, pace,
-                          steps, budget);
+        d = compare::descend(c, {shares.data(), shares.data() + shares.size()}, floor, grid, pace,
+                             steps, budget);
     }
     return nb::make_tuple(d.bound, d.gain, to_numpy(std::move(d.best)),
                           to_numpy(std::move(d.shares)), to_numpy(std::move(d.ceilings)),
@@ -89,14 +89,14 @@ nb::object eliminate(Couples cells, Numbers gains, Couples links, Numbers link_g
                      Numbers before, Numbers after, Couples gaps, int n,
                      std::optional<double> temperature, double work_limit, Budget& budget) {
     const auto c = candidates(cells, gains, links, link_gains, before, after);
-    const auto* first = reinterpret_cast<const edit::Cell*>(gaps.data());
-    const std::vector<edit::Cell> unmatched(first, first + gaps.shape(0));
+    const auto* first = reinterpret_cast<const compare::Cell*>(gaps.data());
+    const std::vector<compare::Cell> unmatched(first, first + gaps.shape(0));
     require(n >= 0 && (!c.count || cells(c.count - 1, 0) < n), "bad match");
     for (auto [i, j] : unmatched) require(0 <= i && i < n && 0 <= j && j <= c.m, "bad gap");
-    std::optional<edit::Solution> found;
+    std::optional<compare::Solution> found;
     {
         nb::gil_scoped_release release;
-        found = edit::solve(c, unmatched, n, temperature, work_limit, budget);
+        found = compare::solve(c, unmatched, n, temperature, work_limit, budget);
     }
     if (!found) return nb::none();
     return nb::make_tuple(found->total, to_numpy(std::move(found->weights)), found->work);

@@ -19,23 +19,23 @@ nb::tuple align_fragments(Input<int32_t, nb::shape<-1, 5>> splits, Gains match_g
         require(0 <= corridor(i, 0) && corridor(i, 0) <= corridor(i, 1) &&
                     corridor(i, 1) <= (i < n ? corridor(i + 1, 1) : m),
                 "the corridor must rise");
-    std::vector<fragments::Split> tree;
+    std::vector<parse_tree::Split> tree;
     for (size_t k = 0; k < splits.shape(0); ++k)
         tree.push_back({splits(k, 0), splits(k, 1), splits(k, 2), splits(k, 3), splits(k, 4)});
-    const fragments::Problem problem{n,
-                                     m,
-                                     arc_count,
-                                     match_gains.data(),
-                                     arc_gains.data(),
-                                     arcs.data(),
-                                     corridor.data(),
-                                     ends.data(),
-                                     ends.data() + m + 1};
+    const parse_tree::Problem problem{n,
+                                      m,
+                                      arc_count,
+                                      match_gains.data(),
+                                      arc_gains.data(),
+                                      arcs.data(),
+                                      corridor.data(),
+                                      ends.data(),
+                                      ends.data() + m + 1};
     std::vector<int32_t> matches;
     double needed_bytes = 0;
     try {
         nb::gil_scoped_release release;
-        matches = fragments::Scheme(problem, std::move(tree), budget).solve();
+        matches = parse_tree::Scheme(problem, std::move(tree), budget).solve();
     } catch (const OverBudget& refusal) {
         needed_bytes = refusal.bytes;
     }

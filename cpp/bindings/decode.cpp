@@ -1,14 +1,72 @@
-// Structures from pair probabilities. The Python signatures are in knotalign/_core.pyi.
+// The decoders of matches and of pairs. The Python signatures are in knotalign/_core.pyi.
+#include <nanobind/stl/pair.h>
+
+#include <algorithm>
+#include <limits>
+
 #include "bindings/arrays.hpp"
-#include "decode/nested.hpp"
+#include "decode/matches.hpp"
+#include "decode/pairs.hpp"
 
 namespace knotalign {
 namespace {
 
 using Positions = Input<int32_t, nb::ndim<1>>;
+using Couples = Input<int32_t, nb::shape<-1, 2>>;
+using Gains = Input<double, nb::ndim<1>>;
 
-Output<int32_t> heaviest_nested(int length, Positions left, Positions right,
-                                Input<double, nb::ndim<1>> weights) {
+template <class Real>
+Output<int32_t> heaviest_matches(Input<Real, nb::ndim<2>> gains) {
+    std::vector<int32_t> cells;
+    {
+        nb::gil_scoped_release release;
+        const Real* gain = gains.data();
+        const size_t count = std::count_if(gain, gain + gains.size(), [](Real g) { return g > 0; });
+        require(count <= size_t(std::numeric_limits<int32_t>::max()), "too many matches");
+        const int height = gains.shape(0), width = gains.shape(1);
+        std::vector<decode::Match> matches;
+        matches.reserve(count);
+        for (int i = 0; i < height; ++i)
+            for (int k = 0; k < width; ++k, ++gain)
+                if (*gain > 0) matches.push_back({i, k, *gain});
+        for (int x : decode::heaviest_matches(matches, width, decode::Ties::earliest))
+            cells.insert(cells.end(), {matches[x].i, matches[x].k});
+    }
+    return to_numpy(std::move(cells));
+}
+
+std::pair<Output<int32_t>, Output<int32_t>> heaviest_with_arcs(Couples cells, Gains match_gains,
+                                                               Couples ends, Gains arc_gains,
+                                                               const Budget& budget) {
+    require(cells.shape(0) == match_gains.size() && ends.shape(0) == arc_gains.size(),
+            "one gain for each match and each arc");
+    std::vector<decode::Match> matches;
+    std::vector<decode::Arc> arcs;
+    int width = 0;
+    for (size_t x = 0; x < cells.shape(0); ++x) {
+        const int i = cells(x, 0), k = cells(x, 1);
+        require(i >= 0 && k >= 0 &&
+                    (!x || std::pair(matches.back().i, matches.back().k) < std::pair(i, k)),
+                "the matches must be sorted");
+        matches.push_back({i, k, match_gains(x)});
+        width = std::max(width, k + 1);
+    }
+    for (size_t arc = 0; arc < ends.shape(0); ++arc) {
+        const int left = ends(arc, 0), right = ends(arc, 1);
+        require(0 <= left && left < right && size_t(right) < matches.size() &&
+                    matches[left].i < matches[right].i && matches[left].k < matches[right].k,
+                "the ends of an arc must be in order");
+        arcs.push_back({left, right, arc_gains(arc)});
+    }
+    decode::Choice choice;
+    {
+        nb::gil_scoped_release release;
+        choice = decode::heaviest_with_arcs(matches, arcs, width, budget);
+    }
+    return {to_numpy(std::move(choice.matches)), to_numpy(std::move(choice.arcs))};
+}
+
+Output<int32_t> heaviest_nested(int length, Positions left, Positions right, Gains weights) {
     require(length >= 0 && left.size() == right.size() && left.size() == weights.size(),
             "each pair needs two ends and a weight");
     for (size_t c = 0; c < left.size(); ++c)
@@ -16,8 +74,8 @@ Output<int32_t> heaviest_nested(int length, Positions left, Positions right,
     std::vector<int32_t> chosen;
     {
         nb::gil_scoped_release release;
-        chosen = decoding::heaviest_nested(length, left.size(), left.data(), right.data(),
-                                           weights.data());
+        chosen =
+            decode::heaviest_nested(length, left.size(), left.data(), right.data(), weights.data());
     }
     return to_numpy(std::move(chosen));
 }
@@ -26,6 +84,10 @@ Output<int32_t> heaviest_nested(int length, Positions left, Positions right,
 
 void bind_decode(nb::module_& module) {
     using namespace nb::literals;
+    module.def("heaviest_matches", heaviest_matches<double>, "gains"_a);
+    module.def("heaviest_matches", heaviest_matches<float>, "gains"_a);
+    module.def("heaviest_with_arcs", heaviest_with_arcs, "matches"_a, "match_gains"_a, "arcs"_a,
+               "arc_gains"_a, "budget"_a);
     module.def("heaviest_nested", heaviest_nested, "length"_a, "left"_a, "right"_a, "weights"_a);
 }
 

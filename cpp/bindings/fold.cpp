@@ -4,7 +4,7 @@
 namespace knotalign {
 namespace {
 
-using namespace grammar;
+using namespace fold;
 using Integers = Input<int32_t, nb::ndim<1>>;
 using Letters = Input<uint8_t, nb::ndim<1>>;
 using Weights = Input<double, nb::ndim<1>>;

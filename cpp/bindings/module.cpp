@@ -12,7 +12,7 @@ void bind_compare_parse_tree(nb::module_& module);
 void bind_fold(nb::module_& module);
 void bind_align(nb::module_& module);
 void bind_fold_align_pair_grammar(nb::module_& module);
-void bind_fold_align_pair_hmm(nb::module_& module);
+void bind_fold_align_hmm(nb::module_& module);
 void bind_msa_string(nb::module_& module);
 void bind_search_stem_graph(nb::module_& module);
 }  // namespace knotalign
@@ -35,7 +35,7 @@ NB_MODULE(_core, module) {
     bind_fold(module);
     bind_align(module);
     bind_fold_align_pair_grammar(module);
-    bind_fold_align_pair_hmm(module);
+    bind_fold_align_hmm(module);
     bind_msa_string(module);
     bind_search_stem_graph(module);
 }

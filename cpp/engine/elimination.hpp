@@ -275,7 +275,7 @@ private:
         });
     }
 
-    static constexpr size_t kBlock = 512;  // cells of a row that stay in the first-level cache
+    static constexpr size_t kBlock = 512;  // cells of a row at a time: 4 KB, for the L1 cache
 
     const Graph& graph_;
     const Plan& plan_;

@@ -110,7 +110,8 @@ Plan plan_in_order(const Graph& graph, const std::vector<int>& order) {
 
 Plan plan_by_weight(const Graph& graph, double work_limit) {
     Plan best = greedy_plan(graph, 0, kHopelessWork);
-    // One attempt takes about as long as this many products.
+    // One attempt takes about as long as this many products. That and the limits on attempts
+    // below were set by hand; they bound the time of planning.
     const double attempt_work = 1500.0 * double(graph.sizes.size());
     for (int attempt = 1; attempt < 200; ++attempt) {
         if (attempt * attempt_work > std::min(best.work, work_limit)) break;

@@ -9,7 +9,7 @@ namespace knotalign {
 
 using Assignment = std::vector<int>;
 
-// Scores closer than this count as equal.
+// Scores closer than this count as equal. Set by hand, well above rounding error.
 constexpr double kTolerance = 1e-7;
 
 // Draws an assignment with probability proportional to its weight (Wang 2017, section 3.2.4).

@@ -59,9 +59,9 @@ class Profile:
     ) -> None: ...
 
 # matches, score, confidence
-_Found = tuple[NDArray[np.int32], float, NDArray[np.float32] | None]
+_Alignment = tuple[NDArray[np.int32], float, NDArray[np.float32] | None]
 # alignments, bound, log partition function, bytes needed if refused, too many alignments
-_Outcome = tuple[list[_Found], float | None, float | None, float, bool]
+_Outcome = tuple[list[_Alignment], float | None, float | None, float, bool]
 
 class Batch:
     def __init__(
@@ -201,6 +201,18 @@ def align_fragments(
     budget: Budget,
 ) -> tuple[NDArray[np.int32], float]: ...
 
+# the chosen matches, as flat couples
+def heaviest_matches(gains: NDArray[np.floating]) -> NDArray[np.int32]: ...
+
+# the indices of the chosen matches and arcs
+def heaviest_with_arcs(
+    matches: NDArray[np.int32],
+    match_gains: NDArray[np.float64],
+    arcs: NDArray[np.int32],
+    arc_gains: NDArray[np.float64],
+    budget: Budget,
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]: ...
+
 # the indices of the chosen pairs
 def heaviest_nested(
     length: int, left: NDArray[np.int32], right: NDArray[np.int32], weights: NDArray[np.float64]
@@ -320,12 +332,3 @@ def add_triple_product(
     out: NDArray[np.float32], a: Sparse, b: Sparse, c: Sparse, floor: float
 ) -> None: ...
 def add_dense_product(out: NDArray[np.float32], a: Sparse, b: NDArray[np.float32]) -> None: ...
-
-# the indices of the chosen matches and arcs
-def accurate_alignment(
-    matches: NDArray[np.int32],
-    match_gains: NDArray[np.float64],
-    arcs: NDArray[np.int32],
-    arc_gains: NDArray[np.float64],
-    budget: Budget,
-) -> tuple[NDArray[np.int32], NDArray[np.int32]]: ...

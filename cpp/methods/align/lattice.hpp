@@ -60,6 +60,15 @@ public:
         return sums;
     }
 
+    // Calls visit(k, value, posterior) in order, from the posteriors of the edges.
+    template <class Visit>
+    void for_each_posterior(const Factors& posteriors, Visit visit) const {
+        for (int k = 1; k <= p.m; ++k) {
+            const std::vector<double> sums = marginal<Scaled>(posteriors, k);
+            for (size_t x = 0; x < sums.size(); ++x) visit(k, domains[k][x], sums[x]);
+        }
+    }
+
     Path path(Assignment values) const {
         for (size_t k = 0; k < values.size(); ++k) values[k] = domains[k][values[k]];
         return values;
@@ -81,7 +90,8 @@ private:
 };
 
 // The alignment of maximum expected accuracy (Wang 2017, equation 3.22). A match gains its
-// posterior, and a pair matched at both ends 2 gamma times their joint posterior.
+// posterior, and a pair matched at both ends 2 gamma times their joint posterior. Those pairs may
+// cross, so this takes elimination, and the chains of decode/matches.hpp cannot do it.
 Path most_accurate(const Lattice& lattice, Factors posteriors, double gamma, const Budget& budget);
 
 }  // namespace knotalign

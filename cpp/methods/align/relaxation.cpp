@@ -104,6 +104,7 @@ Relaxation::Relaxation(const Problem& p, double cutoff, double margin, int sweep
             return relaxed_emission(k, kNoLayer);
         });
         cutoff_ = std::max(cutoff_, p.score(met) - margin - kSlack);
+        // A sweep must close a thousandth of the gap, a share set by hand.
         const bool stalled = sweep > 2 && bound_before - bound < 1e-3 * (bound - cutoff_) + 1e-3;
         if (stalled) sweeps = std::min(sweeps, sweep + 1);
     }
@@ -140,7 +141,7 @@ void Relaxation::tighten(double work_limit) {
     double work_before = -kImpossible;
     for (int turn = 0; layers > 1; ++turn) {
         const double work = plan_by_weight(Lattice(p_, domains).graph, work_limit).work;
-        if (work < 1e5) break;
+        if (work < 1e5) break;  // cheap enough to eliminate as it is; set by hand
         if (turn % layers == 0) {
             if (work > work_before / 2) break;
             work_before = work;

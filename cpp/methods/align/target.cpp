@@ -1,15 +1,17 @@
 #include "methods/align/target.hpp"
 
+#include "decode/matches.hpp"
 #include "methods/align/chain.hpp"
 #include "methods/align/relaxation.hpp"
 
 namespace knotalign {
 namespace {
 
-constexpr int kRelaxationSweeps = 60;
-constexpr double kFragment = 0.8;    // a target shorter than this share of the query
-constexpr double kHopeless = 6;      // a second path that trails by this much is not followed up
-constexpr double kExactFloor = 0.2;  // exact posteriors are sharper than beliefs, so more can stay
+// All four were chosen by hand.
+constexpr int kRelaxationSweeps = 60;  // the most sweeps spent on lowering a bound
+constexpr double kFragment = 0.8;    // a target shorter than this share of the query is a fragment
+constexpr double kRestartDrop = 6;   // a restart whose path trails by more log weight is dropped
+constexpr double kExactFloor = 0.2;  // scales the threshold for exact posteriors, which are sharper
 
 Domains above(const Beliefs& beliefs, double threshold) {
     Domains domains(beliefs.size());
@@ -21,7 +23,7 @@ Domains above(const Beliefs& beliefs, double threshold) {
     return domains;
 }
 
-// What one reported alignment takes, here and as a Python object.
+// What one reported alignment takes, here and as a Python object. An estimate.
 double path_bytes(const Problem& p) { return 400 + 12.0 * p.m + 8.0 * p.n; }
 
 }  // namespace
@@ -39,35 +41,39 @@ void Target::keep_likeliest(const Beliefs& beliefs, double threshold, double wor
         lattice_->plan = plan_by_weight(lattice_->graph, work_limit);
         const double excess = lattice_->plan.work / work_limit;
         if (excess <= 1 || threshold > 1) break;
+        // The threshold climbs faster the more the work exceeds the limit. Factors set by hand.
         threshold = threshold < 1e-6
                         ? std::max(1e-30, 100 * threshold)
                         : std::min(1.5, threshold * std::clamp(std::sqrt(excess), 1.5, 10.0));
     }
 }
 
-double Target::correct(Beliefs& beliefs, const Propagation& propagation, double work_limit) {
-    keep_likeliest(beliefs, propagation.floor, work_limit);
+template <class Visit>
+Target::Ensemble Target::sum_lattice(double beta, Visit visit) const {
     const Lattice& lattice = *lattice_;
-    Reservation memory(budget_, lattice.plan.bytes(2));
-    const Path path = anchor(beliefs);
-    double log_weight = 0;
-    std::optional<Factors> shares;
-    with_sums(lattice.graph, lattice.plan, lattice.scores(problem.model.emissions),
-              propagation.beta, budget_,
-              [&](auto& sums) { log_weight = sums.log_total(), shares = probabilities(sums); });
-    for (int k = 1; k <= problem.m; ++k) {
-        const std::vector<double> marginal = lattice.marginal<Scaled>(*shares, k);
-        beliefs[k].clear();
-        for (size_t x = 0; x < marginal.size(); ++x) {
-            const Value value = lattice.domains[k][x];
-            beliefs[k].push_back({value, value == path[k] ? 2 : float(marginal[x])});
-        }
-    }
-    return log_weight;
+    std::optional<Ensemble> ensemble;
+    with_sums(lattice.graph, lattice.plan, lattice.scores(problem.model.emissions), beta, budget_,
+              [&](auto& sums) {
+                  ensemble = Ensemble{sums.log_total(), probabilities(sums)};
+                  visit(sums);
+              });
+    return std::move(*ensemble);
 }
 
-bool Target::reconsider(Beliefs& beliefs, const Weights<Scaled>& weights, Propagation propagation,
-                        double doubtful, double work_limit) {
+double Target::to_posteriors(Beliefs& beliefs, const Propagation& propagation, double work_limit) {
+    keep_likeliest(beliefs, propagation.floor, work_limit);
+    Reservation memory(budget_, lattice_->plan.bytes(2));
+    const Path path = anchor(beliefs);
+    const Ensemble ensemble = sum_lattice(propagation.beta, [](auto&) {});
+    for (int k = 1; k <= problem.m; ++k) beliefs[k].clear();
+    lattice_->for_each_posterior(ensemble.posteriors, [&](int k, Value value, double posterior) {
+        beliefs[k].push_back({value, value == path[k] ? 2 : float(posterior)});
+    });
+    return ensemble.log_partition;
+}
+
+bool Target::restart_propagation(Beliefs& beliefs, const Weights<Scaled>& weights,
+                                 Propagation propagation, double doubtful, double work_limit) {
     const double score = problem.score(anchor(beliefs));
     const bool fragment = problem.n < kFragment * problem.m;
     const int restarts = fragment ? 2 : score < doubtful * problem.m ? 1 : 0;
@@ -76,9 +82,9 @@ bool Target::reconsider(Beliefs& beliefs, const Weights<Scaled>& weights, Propag
         propagation.plain = true, propagation.letters_first = restart == 0;
         Beliefs other = propagate(problem, weights, propagation, budget_);
         const double lead = problem.score(anchor(other)) - score;
-        if (lead == 0 || propagation.beta * lead < -kHopeless) continue;
-        if (!log_weight) log_weight = correct(beliefs, propagation, work_limit);
-        double rival = correct(other, propagation, work_limit);
+        if (lead == 0 || propagation.beta * lead < -kRestartDrop) continue;
+        if (!log_weight) log_weight = to_posteriors(beliefs, propagation, work_limit);
+        double rival = to_posteriors(other, propagation, work_limit);
         if (rival > *log_weight) std::swap(rival, *log_weight), std::swap(beliefs, other);
         merge(beliefs, other, float(std::exp(std::min(0.0, 1 + rival - *log_weight))));
     }
@@ -94,7 +100,8 @@ void Target::prune(const Weights<Scaled>& weights, const Propagation& propagatio
     Beliefs beliefs = propagate(problem, weights, propagation, budget_);
     const bool restarts =
         doubtful != kImpossible && !weights.pairs.empty() && propagation.floor > 0;
-    const bool exact = restarts && reconsider(beliefs, weights, propagation, doubtful, work_limit);
+    const bool exact =
+        restarts && restart_propagation(beliefs, weights, propagation, doubtful, work_limit);
     keep_likeliest(beliefs, propagation.floor * (exact ? kExactFloor : 1), work_limit);
     if (!order_.empty()) lattice_->plan = plan_in_order(lattice_->graph, order_);
     later_bytes_ = std::max(sweep_bytes, lattice_->plan.bytes(2));
@@ -179,39 +186,18 @@ void Target::count(const int32_t* matches, Counts& counts) {
     keep(std::move(domains));
     const Lattice& lattice = *lattice_;
     Reservation memory(budget_, lattice.plan.bytes(2));
-    with_sums(lattice.graph, lattice.plan, lattice.scores(problem.model.emissions), 1, budget_,
-              [&](auto& sums) { counts.add_surplus(lattice, probabilities(sums), reference); });
+    counts.add_surplus(lattice, sum_lattice(1, [](auto&) {}).posteriors, reference);
 }
 
 void Target::match_by_posterior(const double* weights, const double* costs) {
-    // A Fenwick tree over residues holds the best chain that ends at or before each one. A
-    // position's matches are taken from last to first, so that none can follow another.
-    using Chain = std::pair<double, int>;  // its gain, and its last match
-    std::vector<Chain> tree(problem.n + 1, {0, -1});
-    auto best_before = [&](int residues) {
-        Chain best{0, -1};
-        for (int j = residues; j > 0; j -= j & -j) best = std::max(best, tree[j]);
-        return best;
-    };
-    std::vector<int> previous(posteriors.size());
-    for (int first = 0, end = 0; first < int(posteriors.size()); first = end) {
-        while (end < int(posteriors.size()) &&
-               posteriors[end].position == posteriors[first].position)
-            ++end;
-        for (int i = end; i-- > first;) {
-            const auto& [k, residue, probability] = posteriors[i];
-            const double gain = weights[k] * probability - costs[k];
-            if (gain <= 0) continue;
-            const Chain before = best_before(residue);
-            previous[i] = before.second;
-            for (int j = residue + 1; j <= problem.n; j += j & -j)
-                tree[j] = std::max(tree[j], Chain{before.first + gain, i});
-        }
-    }
+    std::vector<decode::Match> matches;
+    for (const auto& [k, residue, probability] : posteriors)
+        if (const double gain = weights[k] * probability - costs[k]; gain > 0)
+            matches.push_back({k, residue, gain});
     Path path(problem.m + 2, kBefore);
     path.back() = problem.after;
-    for (int i = best_before(problem.n).second; i >= 0; i = previous[i])
-        path[posteriors[i].position + 1] = matched(posteriors[i].residue + 1);
+    for (int x : decode::heaviest_matches(matches, problem.n, decode::Ties::latest))
+        path[matches[x].i + 1] = matched(matches[x].k + 1);
     path = problem.canonical(std::move(path));
     found = {{path, problem.score(path)}};
 }
@@ -219,30 +205,25 @@ void Target::match_by_posterior(const double* weights, const double* costs) {
 void Target::sum(double temperature, size_t samples, uint64_t seed, std::optional<double> gamma) {
     const Lattice& lattice = *lattice_;
     Reservation memory(budget_, lattice.plan.bytes(2) + path_bytes(problem) * double(samples));
-    std::optional<Factors> shares;
     auto report = [&](Path path) {
         const double score = problem.score(path);
         found.push_back({std::move(path), score});
     };
     if (samples || gamma) found.clear();
-    with_sums(lattice.graph, lattice.plan, lattice.scores(problem.model.emissions), 1 / temperature,
-              budget_, [&](auto& sums) {
-                  log_partition = sums.log_total();
-                  shares = probabilities(sums);
-                  if (!samples) return;
-                  std::mt19937_64 random(seed);
-                  for (size_t i = 0; i < samples; ++i)
-                      budget_.check(), report(lattice.path(sample(sums, random)));
-              });
+    Ensemble ensemble = sum_lattice(1 / temperature, [&](auto& sums) {
+        if (!samples) return;
+        std::mt19937_64 random(seed);
+        for (size_t i = 0; i < samples; ++i)
+            budget_.check(), report(lattice.path(sample(sums, random)));
+    });
+    log_partition = ensemble.log_partition;
     posteriors.clear();
-    for (int k = 1; k <= problem.m; ++k) {
-        const std::vector<double> marginal = lattice.marginal<Scaled>(*shares, k);
-        for (size_t x = 0; x < marginal.size(); ++x)
-            if (const Value value = lattice.domains[k][x];
-                problem.is_match(value) && marginal[x] > 0)
-                posteriors.push_back({k - 1, residue(value) - 1, std::min(marginal[x], 1.0)});
-    }
-    if (gamma && !samples) report(most_accurate(lattice, std::move(*shares), *gamma, budget_));
+    lattice.for_each_posterior(ensemble.posteriors, [&](int k, Value value, double posterior) {
+        if (problem.is_match(value) && posterior > 0)
+            posteriors.push_back({k - 1, residue(value) - 1, std::min(posterior, 1.0)});
+    });
+    if (gamma && !samples)
+        report(most_accurate(lattice, std::move(ensemble.posteriors), *gamma, budget_));
 }
 
 }  // namespace knotalign

@@ -1,4 +1,4 @@
-// The steps of aligning one target. knotalign.methods.align.tiers decides which of them run.
+// The steps of aligning one target. knotalign.methods.align.aligner decides which of them run.
 #pragma once
 
 #include <optional>
@@ -54,7 +54,7 @@ public:
     // Adds the expected use of each score, less its use by the alignment with these matches.
     void count(const int32_t* matches, Counts& counts);
 
-    // Records that a step did not fit, with enough bytes for the default tier's later steps too.
+    // Records that a step did not fit, with enough bytes for the later steps of a pruned run too.
     void refuse(double bytes);
 
     const Problem problem;
@@ -65,14 +65,22 @@ public:
     bool too_many = false;
 
 private:
+    struct Ensemble {
+        double log_partition;
+        Factors posteriors;
+    };
+    // Inside and outside over the values kept. visit(sums) is called while the tables last.
+    template <class Visit>
+    Ensemble sum_lattice(double beta, Visit visit) const;
     void keep(Domains domains);
     void keep_likeliest(const Beliefs& beliefs, double threshold, double work_limit);
     // Replaces beliefs by the exact posteriors among the values kept. Returns the log of their
     // weight.
-    double correct(Beliefs& beliefs, const Propagation& propagation, double work_limit);
-    // Joins in what plain propagation finds, by exact weight. Returns false if nothing changed.
-    bool reconsider(Beliefs& beliefs, const Weights<Scaled>& weights, Propagation propagation,
-                    double doubtful, double work_limit);
+    double to_posteriors(Beliefs& beliefs, const Propagation& propagation, double work_limit);
+    // Propagates again without fractional weights, and merges the beliefs in proportion to their
+    // exact partition functions. Returns false if nothing changed.
+    bool restart_propagation(Beliefs& beliefs, const Weights<Scaled>& weights,
+                             Propagation propagation, double doubtful, double work_limit);
 
     const std::vector<int>& order_;
     Budget& budget_;

@@ -2,13 +2,15 @@
 
 #include <algorithm>
 
-namespace knotalign::edit {
+namespace knotalign::compare {
 namespace {
 
-constexpr double kMomentum = 0.7;
-constexpr int kStepsPerCeiling = 4;
+// Both were chosen by hand. They change how fast the bound falls, not whether it holds.
+constexpr double kMomentum = 0.7;    // the share of the last direction that a step keeps
+constexpr int kStepsPerCeiling = 4;  // steps between the backward sweeps that bound each match
 
-// The most that can be gained before each candidate or, backwards, after it.
+// The most that can be gained before each candidate or, backwards, after it. Unlike
+// decode/matches.hpp, this pays for free ends and runs both ways, to bound every candidate.
 template <bool backwards>
 void sweep(const Candidates& c, const std::vector<double>& gains, std::vector<double>& outside) {
     auto at = [&](int k) { return backwards ? c.count - 1 - k : k; };
@@ -101,4 +103,4 @@ Descent descend(const Candidates& c, std::vector<double> shares, double floor, d
     return out;
 }
 
-}  // namespace knotalign::edit
+}  // namespace knotalign::compare

@@ -8,7 +8,7 @@
 #include "engine/budget.hpp"
 #include "engine/semiring.hpp"
 
-namespace knotalign::edit {
+namespace knotalign::compare {
 
 struct Cell {
     int32_t i, j;
@@ -42,4 +42,4 @@ struct Descent {
 Descent descend(const Candidates& candidates, std::vector<double> shares, double floor, double grid,
                 double pace, int steps, const Budget& budget);
 
-}  // namespace knotalign::edit
+}  // namespace knotalign::compare

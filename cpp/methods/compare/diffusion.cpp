@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <numeric>
 
-namespace knotalign::edit {
+namespace knotalign::compare {
 namespace {
 
-constexpr double kPartTaken = 0.3;
-constexpr double kLeastProgress = 0.02;  // of the gap, in one sweep
+// All were chosen by hand. They change how fast the bound falls, not whether it holds.
+constexpr double kPartTaken = 0.3;  // how much of its lag behind the row's best a match takes up
+constexpr double kLeastProgress = 0.02;  // a sweep that closes less of the gap is slow
+// Diffusion stops after so many slow sweeps in a row, or so many in all.
 constexpr int kSlowSweeps = 4, kMostSweeps = 100;
 
 // The left or the right ends of the second sequence's arcs, by position.
@@ -238,4 +240,4 @@ Diffusion diffuse(const Problem& problem, double margin, double keep, const Budg
     return Sweeper(problem, keep, budget).run(margin);
 }
 
-}  // namespace knotalign::edit
+}  // namespace knotalign::compare

@@ -3,7 +3,7 @@
 
 #include "methods/compare/descent.hpp"
 
-namespace knotalign::edit {
+namespace knotalign::compare {
 
 struct Arc {
     int32_t ends[2];
@@ -32,4 +32,4 @@ struct Diffusion {
 // the bound is less than `margin` above that best, or has stalled. O(nm) for each sweep at most.
 Diffusion diffuse(const Problem& problem, double margin, double keep, const Budget& budget);
 
-}  // namespace knotalign::edit
+}  // namespace knotalign::compare

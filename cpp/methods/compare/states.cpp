@@ -2,7 +2,7 @@
 
 #include "engine/walks.hpp"
 
-namespace knotalign::edit {
+namespace knotalign::compare {
 
 std::optional<Solution> solve(const Candidates& c, const std::vector<Cell>& gaps, int n,
                               std::optional<double> temperature, double work_limit,
@@ -74,4 +74,4 @@ std::optional<Solution> solve(const Candidates& c, const std::vector<Cell>& gaps
     return out;
 }
 
-}  // namespace knotalign::edit
+}  // namespace knotalign::compare

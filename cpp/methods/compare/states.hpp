@@ -5,7 +5,7 @@
 
 #include "methods/compare/descent.hpp"
 
-namespace knotalign::edit {
+namespace knotalign::compare {
 
 struct Solution {
     double total, work;           // the best gain, or the log of the summed weights
@@ -18,4 +18,4 @@ struct Solution {
 std::optional<Solution> solve(const Candidates& candidates, const std::vector<Cell>& gaps, int n,
                               std::optional<double> temperature, double work_limit, Budget& budget);
 
-}  // namespace knotalign::edit
+}  // namespace knotalign::compare

@@ -7,7 +7,7 @@
 #include "methods/fold/derivations.hpp"
 #include "methods/fold/rows.hpp"
 
-namespace knotalign::grammar {
+namespace knotalign::fold {
 
 struct PairProbabilities {
     std::vector<int32_t> i, j;
@@ -242,4 +242,4 @@ private:
     std::vector<Source> sources_;
 };
 
-}  // namespace knotalign::grammar
+}  // namespace knotalign::fold

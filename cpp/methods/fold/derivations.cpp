@@ -1,6 +1,6 @@
 #include "methods/fold/derivations.hpp"
 
-namespace knotalign::grammar {
+namespace knotalign::fold {
 namespace {
 
 // Keeps the heaviest of the options it is offered or, with `random`, one in proportion to weight.
@@ -23,7 +23,8 @@ struct Choice {
     }
 };
 
-// Recursion that goes deeper than this is restarted from the cell it has reached.
+// Recursion that goes deeper than this is restarted from the cell it has reached. Set by hand, to
+// spare the stack.
 constexpr int kDeepest = 400;
 struct TooDeep {
     Cell cell;
@@ -166,4 +167,4 @@ double GivenStructure::log_cell(const Cell& cell) {
     return value;
 }
 
-}  // namespace knotalign::grammar
+}  // namespace knotalign::fold

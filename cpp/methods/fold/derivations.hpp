@@ -10,7 +10,7 @@
 #include "engine/budget.hpp"
 #include "methods/fold/program.hpp"
 
-namespace knotalign::grammar {
+namespace knotalign::fold {
 
 constexpr double kNever = -std::numeric_limits<double>::infinity();
 
@@ -110,10 +110,10 @@ private:
     int reach(int table) const override { return problem_.program.tables[table].items; }
 
     const int32_t* partners_;
-    static constexpr double kCellBytes = 48;
+    static constexpr double kCellBytes = 48;  // an estimate for one remembered cell
     double cells_ = 0;
     int depth_ = 0;
     std::vector<std::unordered_map<uint64_t, double>> known_;
 };
 
-}  // namespace knotalign::grammar
+}  // namespace knotalign::fold

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-namespace knotalign::grammar {
+namespace knotalign::fold {
 namespace {
 
 template <class Real, bool kBest>
@@ -49,4 +49,4 @@ Answer parse(const Problem& problem, const Request& request, Budget& budget) {
                         : widening<false>(problem, request, budget);
 }
 
-}  // namespace knotalign::grammar
+}  // namespace knotalign::fold

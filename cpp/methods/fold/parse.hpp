@@ -3,7 +3,7 @@
 
 #include "methods/fold/chart.hpp"
 
-namespace knotalign::grammar {
+namespace knotalign::fold {
 
 struct Request {
     bool best;     // CYK, with its traceback
@@ -24,4 +24,4 @@ struct Answer {
 // and std::overflow_error if neither will do.
 Answer parse(const Problem& problem, const Request& request, Budget& budget);
 
-}  // namespace knotalign::grammar
+}  // namespace knotalign::fold

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace knotalign::grammar {
+namespace knotalign::fold {
 
 constexpr int kLetters = 5;  // A, C, G, U, and one for any other letter or none
 constexpr int kEmpty = 0;    // the table that holds 1 for each empty stretch
@@ -82,4 +82,4 @@ struct Problem {
     }
 };
 
-}  // namespace knotalign::grammar
+}  // namespace knotalign::fold

@@ -5,7 +5,7 @@
 
 #include "engine/simd.hpp"
 
-namespace knotalign::grammar {
+namespace knotalign::fold {
 
 template <bool kBest, class Real>
 inline Real plus(Real a, Real b) {
@@ -48,4 +48,4 @@ KERNEL Real dot(const Real* a, const Real* b, int size) {
     return sum;
 }
 
-}  // namespace knotalign::grammar
+}  // namespace knotalign::fold

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-namespace knotalign::consistency {
+namespace knotalign::msa {
 
 // Row i holds the entries from starts[i] up to starts[i + 1], each column at most once.
 struct Sparse {
@@ -124,4 +124,4 @@ inline void add_product(float* out, const Sparse& a, const float* dense, size_t 
             for (size_t k = 0; k < width; ++k) out[k] += x.value * dense[x.column * width + k];
 }
 
-}  // namespace knotalign::consistency
+}  // namespace knotalign::msa

@@ -11,7 +11,8 @@ Weights = NDArray[np.floating]
 PairProbabilities = tuple[Positions, Positions, Weights]
 
 UNLIKELY = 0.02
-"""Without this floor, F1 would favour pairing even a sequence that has no structure."""
+"""Without this floor, F1 would favour pairing even a sequence that has no structure. Chosen by
+hand."""
 
 
 def most_accurate(

@@ -43,6 +43,7 @@ def largest_nested(pairs: Iterable[Pair]) -> frozenset[Pair]:
                          1 + best(i+1, k) + best(k+1, j)  if (i, k) is a pair and k < j)
 
     Exact; quadratic, in time and memory, in the crossing pairs of one domain, which are limited.
+    Unlike in ``decode.pairs``, two of the pairs may share a position.
 
     >>> sorted(largest_nested([(0, 4), (1, 3), (2, 5)]))
     [(0, 4), (1, 3)]

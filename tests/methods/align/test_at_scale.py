@@ -16,7 +16,7 @@ KNOT = "..((((..[[[..))))..{{{..]]]..}}}."
 
 @pytest.mark.parametrize("seed", range(8))
 def test_pruning_by_proof_loses_nothing(seed):
-    """A ranked list from the exact tier against elimination that is too hot to prune anything."""
+    """A ranked list from exact alignment against elimination that is too hot to prune anything."""
     query = designed("((..[[.)).{{]]..}}", seed)
     target = random_residues(17, seed + 100)
     options = {"scoring": "licorna", "exact": True}

@@ -53,7 +53,7 @@ def test_exact_optimum(query, target, options):
 
 
 @small_cases
-def test_default_tier_rescores_and_its_bound_holds(query, target, options):
+def test_pruned_alignment_rescores_and_its_bound_holds(query, target, options):
     scores = scores_of(query, target, options)
     (found,) = align(query, target, **options)
     assert found.score == pytest.approx(scores[key(found)])

@@ -14,7 +14,7 @@ from knotalign import Sequence, Structure, _core
 from knotalign.methods.compare import elimination
 from knotalign.methods.compare.elimination import eliminate, ensemble
 from knotalign.methods.compare.problem import EditCosts, Problem
-from knotalign.methods.compare.relaxation import Relaxed, Search, relax
+from knotalign.methods.compare.relaxation import Incumbent, Relaxed, relax
 
 BUDGET = _core.Budget(1e9)
 COSTS = [EditCosts(), EditCosts(1, 7, 3, 9, 1), EditCosts(2**0.5, 1 / 3, 5.1, 0.7, 0.2)]
@@ -84,7 +84,7 @@ def test_bound_holds_and_reduction_keeps_every_optimum(problem):
 
 
 def check_diffusion(problem, keep):
-    gains, search = every_gain(problem), Search(problem, BUDGET, np.inf)
+    gains, search = every_gain(problem), Incumbent(problem, BUDGET, np.inf)
     left, bound = search.diffuse(keep)
     assert search.gain == pytest.approx(gains[tuple(search.matches)])
     cells = set() if left is None else set(map(tuple, left.cells.tolist()))

@@ -1,4 +1,4 @@
-"""Decoding of structural alignments, and the choice of pins."""
+"""Decoding of structural alignments."""
 
 from itertools import combinations
 
@@ -6,23 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.test_pair_hmm import alignments
+from match_sets import alignments, nested_sets
 
 from knotalign import Structure, _core
 from knotalign.methods.fold_align.chart import Posteriors
 from knotalign.methods.fold_align.decoding import STRUCTURE_WEIGHT, most_accurate_structural
-from knotalign.methods.fold_align.pins import predicted_pins
-
-
-def nested_sets(pairs):
-    """Every set of these consensus pairs that neither cross nor share a position."""
-    if not pairs:
-        yield []
-        return
-    (i, j, *_), rest = pairs[0], pairs[1:]
-    yield from nested_sets(rest)
-    fitting = [p for p in rest if not {i, j} & set(p[:2]) and (i < p[0] < j) == (i < p[1] < j)]
-    yield from ([pairs[0], *others] for others in nested_sets(fitting))
 
 
 def expected_accuracy(sums, gamma, matches, pairs):
@@ -66,12 +54,3 @@ def test_no_structural_alignment_is_more_accurate(n, m, seed, gamma):
         for own in structures(each)
     )
     assert expected_accuracy(sums, gamma, matches, pairs) == pytest.approx(best)
-
-
-def test_pins_are_the_likeliest_matches_and_then_the_most_central():
-    posteriors = np.diag(np.float32([0.99, 1, 0.5, 0.99, 0.99, 0.99, 0.99, 0.95, 0.96]))
-    assert predicted_pins(posteriors, 2, 1) == ((1, 1), (5, 5))
-    assert sorted(i for i, _ in predicted_pins(posteriors, None, 1)) == [0, 1, 3, 4, 5, 6, 8]
-    assert predicted_pins(posteriors, None, 3) == ((1, 1), (5, 5), (8, 8))
-    assert predicted_pins(posteriors / 2, None, 1) == ()
-    assert predicted_pins(posteriors[:0], None, 1) == ()

@@ -13,7 +13,7 @@ from knotalign.methods.msa.default import ANCHORS, align_groups, align_members
 from knotalign.methods.msa.orders import ORDERS
 from knotalign.methods.msa.pairing import Member, dense, own_pairs
 from knotalign.methods.msa.posteriors import Library
-from knotalign.methods.msa.progressive import Joiner
+from knotalign.methods.msa.progressive import ProgressiveAligner
 from knotalign.methods.msa.weights import shipped_weights
 
 KNOT = Alignment(
@@ -114,27 +114,27 @@ def test_joining_disturbs_neither_group(a, b):
 @settings(max_examples=40)
 @given(st.lists(st.text("ACGU", max_size=5), min_size=2, max_size=2))
 def test_a_join_has_the_greatest_gain_of_all(texts):
-    joiner = Joiner(library_of([Sequence("", text) for text in texts]))
-    a, b = joiner.single(0), joiner.single(1)
-    gains = joiner.gains(a, b)
+    aligner = ProgressiveAligner(library_of([Sequence("", text) for text in texts]))
+    a, b = aligner.single(0), aligner.single(1)
+    gains = aligner.gains(a, b)
     best = max(
         sum(gains[cell] for cell in zip(left, right, strict=True))
         for count in range(min(gains.shape) + 1)
         for left in combinations(range(a.width), count)
         for right in combinations(range(b.width), count)
     )
-    found = gains[np.equal.outer(*joiner.columns(joiner.join(a, b)))].sum()
+    found = gains[np.equal.outer(*aligner.columns(aligner.join(a, b)))].sum()
     assert found == pytest.approx(best, abs=1e-5)
 
 
 def test_a_refined_group_is_still_the_sum_of_its_members():
-    joiner = Joiner(library_of(list(KNOT.sequences())))
-    whole = joiner.refined(
-        joiner.stacked([(joiner.single(x), KNOT_COLUMNS[x] + 3 * (x == 0)) for x in range(4)])
+    aligner = ProgressiveAligner(library_of(list(KNOT.sequences())))
+    whole = aligner.refined(
+        aligner.stacked([(aligner.single(x), KNOT_COLUMNS[x] + 3 * (x == 0)) for x in range(4)])
     )
-    columns = joiner.columns(whole)
+    columns = aligner.columns(whole)
     assert matches(columns) == matches(KNOT_COLUMNS)
-    afresh = joiner.stacked([(joiner.single(x), own) for x, own in enumerate(columns)])
+    afresh = aligner.stacked([(aligner.single(x), own) for x, own in enumerate(columns)])
     assert np.allclose(dense(whole.description), dense(afresh.description), atol=1e-5)
 
 

@@ -9,7 +9,8 @@ namespace knotalign::fpt {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kStemBytes = 96, kPairBytes = 128;  // generous, with the scratch lists
+// Generous estimates of what a stem pair and an arc pair take, with the scratch lists.
+constexpr double kStemBytes = 96, kPairBytes = 128;
 
 // A set of open stem pairs: its parent's, and `stem`.
 struct State {

@@ -8,7 +8,7 @@
 
 #include "methods/compare/parse_tree/table.hpp"
 
-namespace knotalign::fragments {
+namespace knotalign::parse_tree {
 
 // A fragment is the union of two earlier ones, or of one and the base i or the arc (i, j). What is
 // absent is -1. The last is the root.
@@ -194,4 +194,4 @@ private:
     double nothing_ = 0, best_ = 0;
 };
 
-}  // namespace knotalign::fragments
+}  // namespace knotalign::parse_tree

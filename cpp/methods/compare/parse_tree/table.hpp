@@ -7,7 +7,7 @@
 
 #include "engine/budget.hpp"
 
-namespace knotalign::fragments {
+namespace knotalign::parse_tree {
 
 // The places in the second sequence that a boundary may take.
 struct Axis {
@@ -77,4 +77,4 @@ struct Table {
     }
 };
 
-}  // namespace knotalign::fragments
+}  // namespace knotalign::parse_tree

@@ -14,7 +14,6 @@ from knotalign.methods.align.options import (
     ScoringOption,
 )
 from knotalign.methods.align.result import AlignedTarget
-from knotalign.methods.align.tiers import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
 from knotalign.profile.licorna import LicornaScoring
 from knotalign.profile.model import Model, as_model
 from knotalign.profile.motifs import is_motif, with_motif

@@ -9,19 +9,22 @@ import numpy as np
 from knotalign import _core
 from knotalign.methods.align.result import Posteriors
 from knotalign.methods.compare.problem import Problem
-from knotalign.methods.compare.relaxation import Candidates, Couples, Relaxed, Search
+from knotalign.methods.compare.relaxation import Candidates, Couples, Incumbent, Relaxed
 from knotalign.profile.profile import Floats
 from knotalign.support.errors import InputError
 from knotalign.support.options import Shared, over_the_limit
 
 # Work is counted in candidates visited by the relaxation, or in the engine's products.
-_SEARCH_WORK = 1.2e9
-_PRODUCTS_PER_VISIT = 6
-_PRODUCTS_PER_SECOND = 5e8
+# All were chosen or estimated by hand.
+_SEARCH_WORK = 1.2e9  # the most visits in a branch and bound that has no deadline
+_PRODUCTS_PER_VISIT = 6  # converts between the two
+_PRODUCTS_PER_SECOND = 5e8  # converts the time left into work
 _BRANCH_PRODUCTS = 3e7  # above this, splitting a problem is faster than eliminating it
-_MOST_PRODUCTS = 5e8
+_MOST_PRODUCTS = 5e8  # the most for one elimination
 _SUM_SLOWDOWN = 3  # posteriors pass over the tables again
-_NEGLIGIBLE = 1e-9
+_NODE_ROUNDS, _NODE_PACE = 4, 0.5  # of descent, on each subproblem
+_ENSEMBLE_ROUNDS = 20  # of descent, before the states of a sum are weighed
+_NEGLIGIBLE = 1e-9  # a sum that omits less than this share of its weight counts as exact
 
 
 def eliminate(relaxed: Relaxed, budget: _core.Budget, deadline: float = math.inf) -> Relaxed:
@@ -33,33 +36,37 @@ def eliminate(relaxed: Relaxed, budget: _core.Budget, deadline: float = math.inf
     """
     if relaxed.proven:
         return relaxed
-    search = Search(relaxed.problem, budget, deadline)
-    search.matches, search.gain = relaxed.matches, relaxed.gain
+    incumbent = Incumbent(relaxed.problem, budget, deadline)
+    incumbent.matches, incumbent.gain = relaxed.matches, relaxed.gain
     work_limit = _SEARCH_WORK if deadline == math.inf else math.inf
     serial = count()
     root = relaxed.left or Candidates.of(relaxed.problem)
     queue, held, unsolved = [(-relaxed.bound, next(serial), root)], _bytes(root), -math.inf
-    while queue and -queue[0][0] >= search.cutoff:
-        if search.work > work_limit or search.seconds_left() <= 0 or held > budget.limit_bytes / 2:
+    while queue and -queue[0][0] >= incumbent.cutoff:
+        if (
+            incumbent.work > work_limit
+            or incumbent.seconds_left() <= 0
+            or held > budget.limit_bytes / 2
+        ):
             break
         inherited, number, c = heapq.heappop(queue)
         held -= _bytes(c)
-        c, bound, usage = search.descend(c, 4, pace=0.5)
+        c, bound, usage = incumbent.descend(c, _NODE_ROUNDS, pace=_NODE_PACE)
         bound = min(bound, -inherited)
-        if bound < search.cutoff:
+        if bound < incumbent.cutoff:
             continue
         # Ever more rarely, look first among the relaxed optima's matches, if there are many others.
-        if number & (number - 1) == 0 and len(c.gains) > 3 * search.n:
-            _solve(search, c.only(usage > 0.01 * usage.max(initial=0)), _BRANCH_PRODUCTS, held)
-        halves = _split(c, usage, search.n, search.m)
-        if _solve(search, c, _BRANCH_PRODUCTS if halves else _MOST_PRODUCTS, held):
+        if number & (number - 1) == 0 and len(c.gains) > 3 * incumbent.n:
+            _solve(incumbent, c.only(usage > 0.01 * usage.max(initial=0)), _BRANCH_PRODUCTS, held)
+        halves = _split(c, usage, incumbent.n, incumbent.m)
+        if _solve(incumbent, c, _BRANCH_PRODUCTS if halves else _MOST_PRODUCTS, held):
             continue
         if not halves:
             unsolved = max(unsolved, bound)
         for half in halves:
             heapq.heappush(queue, (-bound, next(serial), half))
             held += _bytes(half)
-    return search.outcome(max(unsolved, -queue[0][0] if queue else -math.inf), relaxed.problem)
+    return incumbent.outcome(max(unsolved, -queue[0][0] if queue else -math.inf), relaxed.problem)
 
 
 def ensemble(
@@ -76,10 +83,10 @@ def ensemble(
     States go, the lightest first, until the work fits the memory and the time to the ``deadline``.
     The states of ``relaxed.matches`` always stay.
     """
-    search = Search(problem, budget, deadline)
-    search.matches, search.gain = relaxed.matches, relaxed.gain
-    c, _, _ = search.descend(Candidates.of(problem), 20, keep=math.inf)
-    matched, gaps = _marginals(search, c, np.logaddexp, temperature)
+    incumbent = Incumbent(problem, budget, deadline)
+    incumbent.matches, incumbent.gain = relaxed.matches, relaxed.gain
+    c, _, _ = incumbent.descend(Candidates.of(problem), _ENSEMBLE_ROUNDS, keep=math.inf)
+    matched, gaps = _marginals(incumbent, c, np.logaddexp, temperature)
     own = relaxed.matches[c.cells[:, 0]] == c.cells[:, 1]
     unmatched = np.flatnonzero(relaxed.matches < 0)
     matched[own] = gaps[unmatched, np.maximum.accumulate(relaxed.matches + 1)[unmatched]] = np.inf
@@ -91,12 +98,12 @@ def ensemble(
     while True:
         floor = weights[dropped] if dropped < len(weights) else np.inf
         kept = c.only(matched >= floor)
-        affordable = search.seconds_left() * _PRODUCTS_PER_SECOND / _SUM_SLOWDOWN
+        affordable = incumbent.seconds_left() * _PRODUCTS_PER_SECOND / _SUM_SLOWDOWN
         products = min(affordable, _MOST_PRODUCTS) if floor < np.inf else _MOST_PRODUCTS
         found = _core.edit_eliminate(
-            *search.arrays(kept),
+            *incumbent.arrays(kept),
             _cells(gaps >= floor),
-            search.n,
+            incumbent.n,
             temperature,
             products,
             budget,
@@ -109,48 +116,55 @@ def ensemble(
         dropped += math.ceil((len(weights) - dropped) / (5 if affordable > 0 else 1))
     log_sum, probabilities, _ = found
     positions, residues = kept.cells.T.copy()
-    posteriors = Posteriors((search.n, search.m), positions, residues, probabilities)
+    posteriors = Posteriors((incumbent.n, incumbent.m), positions, residues, probabilities)
     pruned = bool(lost[np.searchsorted(weights, floor)] >= log_sum + allowance)
     return log_sum - problem.unmatched_cost / temperature, posteriors, pruned
 
 
-def _solve(search: Search, c: Candidates, products: float, held: int) -> bool:
+def _solve(incumbent: Incumbent, c: Candidates, products: float, held: int) -> bool:
     """Find the best improvement made of these candidates, if any. False if that is too costly."""
-    if len(c.gains) ** 3 > products * search.n**2:
+    if len(c.gains) ** 3 > products * incumbent.n**2:
         return False
-    matched, gaps = _marginals(search, c, np.maximum, 1)
-    c = c.only(matched >= search.cutoff)
-    room = (search.budget.limit_bytes - held) / 8
-    limit = min(products, room, search.seconds_left() * _PRODUCTS_PER_SECOND)
+    matched, gaps = _marginals(incumbent, c, np.maximum, 1)
+    c = c.only(matched >= incumbent.cutoff)
+    room = (incumbent.budget.limit_bytes - held) / 8
+    limit = min(products, room, incumbent.seconds_left() * _PRODUCTS_PER_SECOND)
     found = _core.edit_eliminate(
-        *search.arrays(c), _cells(gaps >= search.cutoff), search.n, None, limit, search.budget
+        *incumbent.arrays(c),
+        _cells(gaps >= incumbent.cutoff),
+        incumbent.n,
+        None,
+        limit,
+        incumbent.budget,
     )
-    search.work += 3 * gaps.size + (found[2] if found else limit) / _PRODUCTS_PER_VISIT
+    incumbent.work += 3 * gaps.size + (found[2] if found else limit) / _PRODUCTS_PER_VISIT
     if found:
-        search.offer(found[0], c.cells[found[1] > 0])
+        incumbent.offer(found[0], c.cells[found[1] > 0])
     return found is not None
 
 
-def _marginals(search: Search, c: Candidates, add: np.ufunc, unit: float) -> tuple[Floats, Floats]:
+def _marginals(
+    incumbent: Incumbent, c: Candidates, add: np.ufunc, unit: float
+) -> tuple[Floats, Floats]:
     """The relaxed gains, in ``unit``, summed by ``add`` over the alignments through each state.
 
     The states are the candidates, and the gaps (i, j): ``i`` is unmatched and the latest match
     before it is to ``j - 1``.
     """
-    n, m = search.n, search.m
+    n, m = incumbent.n, incumbent.m
     bonus = np.zeros(len(c.gains))
     np.maximum.at(bonus, c.links, np.stack((c.shares, c.link_gains - c.shares), axis=1))
     gains = np.full((n, m), -np.inf)
     rows, columns = c.cells.T
     gains[rows, columns] = (c.gains + bonus) / unit
-    before = search.before[:-1] / unit
+    before = incumbent.before[:-1] / unit
     forward = np.full((n + 1, m + 1), -np.inf)  # column 0, where nothing is matched, is set last
     arriving = np.empty((n, m))
     for i in range(n):
         arriving[i] = add(add.accumulate(forward[i, :-1]), before) + gains[i]
         forward[i + 1, 1:] = add(forward[i, 1:], arriving[i])
     forward[:, 0] = 0
-    backward = np.tile(search.after / unit, (n + 1, 1))
+    backward = np.tile(incumbent.after / unit, (n + 1, 1))
     for i in reversed(range(n)):
         leaving = gains[i] + backward[i + 1, 1:]
         backward[i, :-1] = add(backward[i + 1, :-1], add.accumulate(leaving[::-1])[::-1])

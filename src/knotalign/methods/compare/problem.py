@@ -16,7 +16,7 @@ from knotalign.support.errors import InputError
 Matches = NDArray[np.int32]
 """For each position of the first sequence, its match in the second, or -1."""
 
-_LARGEST_COST = 1e6
+_LARGEST_COST = 1e6  # keeps sums of edit costs far from the limits of a double; set by hand
 
 
 @dataclass(frozen=True)

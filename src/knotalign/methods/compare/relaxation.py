@@ -14,10 +14,13 @@ from knotalign.profile.profile import Floats
 
 Couples = NDArray[np.int32]
 
-_STEPS_PER_ROUND = 24
+# All were chosen by hand. They change how fast the bound falls, not whether it holds.
+_STEPS_PER_ROUND = 24  # subgradient steps between two prunings of the candidates
 _FIRST_ROUNDS = 4  # before elimination, which finds better alignments to aim at
-_SLOWEST_PACE = 0.02
+_SLOWEST_PACE = 0.02  # descent stops when the factor of its step size falls below this
 _ROUND_WORK = 20_000  # what a round costs in Python, in candidates visited
+_ROUNDS_FOR_TIES = 60  # the most rounds when every optimum is to be kept
+_STALL, _SLOWING = 0.03, 0.6  # a round that closes less of the gap scales the step size by this
 
 
 class Relaxed(NamedTuple):
@@ -67,7 +70,7 @@ class Candidates:
         )
 
 
-class Search:
+class Incumbent:
     """The best alignment found so far, and the work and time that finding it took.
 
     Gains that differ at all differ by the problem's grid, so a bound under ``cutoff`` is a proof.
@@ -146,9 +149,9 @@ class Search:
             self.offer(gain, c.cells[best])
             usage = usage / 2 + used
             if lowest >= self.cutoff:
-                self._vote(c, usage)
-            if bound - lowest < 0.03 * (lowest - self.gain):
-                pace *= 0.6
+                self._offer_consensus(c, usage)
+            if bound - lowest < _STALL * (lowest - self.gain):
+                pace *= _SLOWING
             bound = min(bound, lowest)
             kept = ceilings >= (self.cutoff if keep is None else self.gain - keep - self.tolerance)
             c, usage = replace(c, shares=shares).only(kept), usage[kept]
@@ -156,7 +159,7 @@ class Search:
                 break
         return c, bound, usage
 
-    def _vote(self, c: Candidates, usage: Floats) -> None:
+    def _offer_consensus(self, c: Candidates, usage: Floats) -> None:
         """Offer the alignment that agrees most with the relaxed optima, each of which has flaws."""
         cells, none, flat = c.cells[usage > 0], np.empty(0), np.zeros(self.m + 1)
         _, _, best, *_ = _core.edit_descend(
@@ -190,24 +193,26 @@ def relax(
     With ``ties``, the reduced problem keeps every optimum. Without, more is dropped and sooner, and
     a problem that is proven comes back as it was.
     """
-    search, keep = Search(problem, budget, deadline), 0 if ties else None
-    left, bound = search.diffuse(keep)
+    incumbent, keep = Incumbent(problem, budget, deadline), 0 if ties else None
+    left, bound = incumbent.diffuse(keep)
     if left is None:
         bound = -math.inf
-    elif bound >= search.cutoff and search.seconds_left() > 0:
-        left, lower, _ = search.descend(left, 60 if ties else _FIRST_ROUNDS, keep=keep)
+    elif bound >= incumbent.cutoff and incumbent.seconds_left() > 0:
+        left, lower, _ = incumbent.descend(
+            left, _ROUNDS_FOR_TIES if ties else _FIRST_ROUNDS, keep=keep
+        )
         bound = min(bound, lower)
-    if bound < search.cutoff and not ties:
-        return search.outcome(bound, problem)
+    if bound < incumbent.cutoff and not ties:
+        return incumbent.outcome(bound, problem)
     kept = np.zeros(problem.match_gains.shape, dtype=bool)
-    matched = np.flatnonzero(search.matches >= 0)
-    kept[matched, search.matches[matched]] = True
+    matched = np.flatnonzero(incumbent.matches >= 0)
+    kept[matched, incumbent.matches[matched]] = True
     if left is not None:
         kept[left.cells[:, 0], left.cells[:, 1]] = True
     gains = np.where(kept, problem.match_gains, -np.inf)
-    corridor = _corridor(np.argwhere(kept), search.n, search.m, problem.end_gains is not None)
+    corridor = _corridor(np.argwhere(kept), incumbent.n, incumbent.m, problem.end_gains is not None)
     reduced = replace(problem, match_gains=gains, corridor=corridor)
-    return search.outcome(bound, reduced)._replace(left=left)
+    return incumbent.outcome(bound, reduced)._replace(left=left)
 
 
 def _corridor(cells: NDArray[np.intp], n: int, m: int, region: bool) -> Couples:

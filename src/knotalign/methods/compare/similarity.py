@@ -10,8 +10,9 @@ from knotalign.profile.profile import Floats
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 
-_MATCH_COST = 0.25
-_SHARED_PAIR = 1.5
+# The first two were chosen on the tuning families, the grid by hand.
+_MATCH_COST = 0.25  # the posterior that a match must exceed to gain
+_SHARED_PAIR = 1.5  # the bonus for matching both ends of two base pairs
 _GRID = 1024  # gains on a grid let a bound be rounded down
 
 

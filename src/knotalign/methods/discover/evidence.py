@@ -23,7 +23,7 @@ from knotalign.learn.network import (
 )
 from knotalign.methods.discover.homologs import Homologs
 from knotalign.methods.fold.api import pair_probabilities
-from knotalign.methods.fold.folder import Folding
+from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knots import crossing_log_odds
 from knotalign.methods.fold.options import Options

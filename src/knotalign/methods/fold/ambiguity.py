@@ -13,8 +13,9 @@ from knotalign.methods.fold.grammar import Grammar, compiled
 from knotalign.methods.fold.parser import DEFAULT_MEMORY, parse_structure, partners_of
 from knotalign.rna.structure import Structure
 
-_EXHAUSTIVE_LENGTH = 8
-_RANDOM_STRUCTURES = 300
+# Both bound the time of the search for an ambiguity, and were chosen by hand.
+_EXHAUSTIVE_LENGTH = 8  # every structure up to this length is tried
+_RANDOM_STRUCTURES = 300  # and then so many longer ones
 
 
 @dataclass(frozen=True)

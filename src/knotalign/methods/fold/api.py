@@ -7,7 +7,7 @@ from knotalign.decode.pairs import PairProbabilities
 from knotalign.methods.align.options import Decode
 from knotalign.methods.fold.ambiguity import Witness, ambiguity
 from knotalign.methods.fold.constraints import Constraint, unread
-from knotalign.methods.fold.folder import Folding
+from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import Grammar, shipped
 from knotalign.methods.fold.options import FoldOption, Options
 from knotalign.methods.fold.parser import Parser

@@ -10,7 +10,7 @@ from knotalign.rna.structure import Structure, one_partner_each
 from knotalign.support.errors import InputError, located
 
 _UNPAIRED, _PAIRED = "x", "|"
-_LEAST_UNREAD = 10  # the usual sign of a gap in an assembly
+_LEAST_UNREAD = 10  # the shortest run of N that is taken for a gap in an assembly; set by hand
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from knotalign.methods.fold.steps import EMPTY, ONE, UNBOUNDED, Edge, Table
 Pieces = dict[int, list[tuple[int, list[int]]]]
 """For each nonterminal's table and each of its rules, the weight and the tables in a row."""
 
-_MOST_STATES = 200
+_MOST_STATES = 200  # an exterior loop that needs more is treated as irregular; set by hand
 
 
 class _IrregularError(Exception):

@@ -8,7 +8,7 @@ from knotalign import _core
 from knotalign.learn.classifier import train_classifier
 from knotalign.learn.network import Array, Tables
 from knotalign.learn.optimiser import Adam
-from knotalign.methods.fold.folder import Folding
+from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knots import HIDDEN, NETWORK
 from knotalign.methods.fold.options import Options

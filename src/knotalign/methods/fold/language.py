@@ -12,9 +12,10 @@ _UNPAIRED = re.compile(r"\.(?:\{(\d{1,3})\})?")
 _EMISSION = re.compile(r"([a-z]\w*)\[([^]|]*)(?:\|([^]]*))?\]")
 _PLACE = re.compile(r"([ij])([+-]\d{1,2})?")
 _TOKEN = re.compile(r"\w+\[[^]]*\]|[\w.]+\{[^}]*\}|\w+|\S")
-_MOST_LETTERS = 6
-_MOST_SYMBOLS = 40
-_MOST_RULES = 200
+# Limits on a user's grammar, set by hand to bound its tables.
+_MOST_LETTERS = 6  # in one emission, with those that it depends on
+_MOST_SYMBOLS = 40  # in one rule
+_MOST_RULES = 200  # in all
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ EMPTY = 0
 """The table of the empty string."""
 ONE = 0
 """The index of a weight that is always 1."""
-UNBOUNDED = 1 << 29
+UNBOUNDED = 1 << 29  # a length that no sequence has, and that can be added twice in 32 bits
 LETTERS = 5
 """A, C, G, U, and one for any other letter or none."""
 

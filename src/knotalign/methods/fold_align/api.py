@@ -10,17 +10,16 @@ from knotalign.methods.align.options import Decode
 from knotalign.methods.align.result import Posteriors
 from knotalign.methods.fold_align import chart
 from knotalign.methods.fold_align.consan.parser import Envelope, PairParser
+from knotalign.methods.fold_align.consan.pins import LEAST_POSTERIOR, predicted_pins
 from knotalign.methods.fold_align.decoding import most_accurate_structural
 from knotalign.methods.fold_align.envelopes import default_posteriors, likely_band
 from knotalign.methods.fold_align.grammar import PairGrammar, shipped
 from knotalign.methods.fold_align.hmm import BYTES_PER_CELL, match_probabilities
 from knotalign.methods.fold_align.options import PIN_SPACING, FoldAlignOption, Method
 from knotalign.methods.fold_align.pins import (
-    LEAST_POSTERIOR,
     Pin,
     checked_pins,
     pinned_band,
-    predicted_pins,
 )
 from knotalign.methods.fold_align.result import FoldedPair
 from knotalign.rna.sequence import Sequence, single_strands

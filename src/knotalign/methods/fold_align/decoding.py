@@ -1,4 +1,4 @@
-"""Alignments of maximum expected accuracy (Holmes and Durbin 1998), with or without a structure."""
+"""The gains by which a structural alignment of maximum expected accuracy is decoded."""
 
 from typing import Any
 
@@ -6,41 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
+from knotalign.decode.matches import Matches, heaviest_with_arcs
 from knotalign.decode.pairs import gains
 from knotalign.methods.fold_align.chart import Posteriors
 
-Matches = NDArray[np.int32]
-
 LEAST_MATCH = 1e-3
-"""A structural alignment is decoded from the matches that are likelier than this."""
+"""Only the matches that are likelier than this are candidates. Chosen by hand."""
 STRUCTURE_WEIGHT = 0.25
-"""What a residue's being rightly paired or unpaired counts, where a right match counts 1."""
-
-
-def most_accurate_matches(probabilities: NDArray[np.floating[Any]]) -> Matches:
-    """The matches ``(i, k)``, in order, whose probabilities have the greatest sum::
-
-        best(i, k) = max(best(i-1, k), best(i, k-1), best(i-1, k-1) + p(i, k))
-
-    Exact; O(nm) time and memory. The result has shape (matches, 2).
-
-    >>> most_accurate_matches(np.array([[0.3, 0.6, 0], [0, 0.4, 0.5]])).tolist()
-    [[0, 1], [1, 2]]
-    """
-    i, k = probabilities.shape
-    best = np.zeros((i + 1, k + 1))
-    for above, row, own in zip(best, best[1:], probabilities, strict=False):
-        np.maximum.accumulate(np.maximum(above[:-1] + own, above[1:]), out=row[1:])
-    matches = []
-    while i and k:
-        if best[i, k] == best[i - 1, k]:
-            i -= 1
-        elif best[i, k] == best[i, k - 1]:
-            k -= 1
-        else:
-            i, k = i - 1, k - 1
-            matches.append((i, k))
-    return np.array(matches[::-1], dtype=np.int32).reshape(-1, 2)
+"""What a rightly paired or unpaired residue counts, if a right match counts 1. Set by hand."""
 
 
 def most_accurate_structural(
@@ -64,10 +37,10 @@ def most_accurate_structural(
     ends = np.searchsorted(cells, pairs[:, :2].astype(np.intp) * m + pairs[:, 2:])
     matches = np.argwhere(plausible).astype(np.int32, order="C")
     own = posteriors.matches[plausible].astype(np.float64)
-    matched, paired = _core.accurate_alignment(
+    matched, paired = heaviest_with_arcs(
         matches, own, ends.astype(np.int32), own[ends].sum(axis=1) + added, budget
     )
-    return matches[np.sort(matched)], pairs[paired[np.argsort(pairs[paired, 0])]]
+    return matches[matched], pairs[paired]
 
 
 def _pair_gains(

@@ -22,15 +22,16 @@ from knotalign.rna.sequence import Sequence
 from knotalign.support.options import Shared
 from knotalign.support.sizes import check_memory, table_bytes
 
-LEAST_MATCH = 4e-4
-CELLS_PER_RESIDUE = 40
-COUPLES_PER_RESIDUE = 15
-GUIDE_POWER = 0.5
-LEAST_COUPLE = -10.0
-FLOOR = 1e-4
+# These trade time for accuracy, and were chosen by hand.
+LEAST_MATCH = 4e-4  # the band holds the matches to which the pair HMM gives more than this
+CELLS_PER_RESIDUE = 40  # a band with more cells is narrowed
+COUPLES_PER_RESIDUE = 15  # the most consensus pairs that the grammar may use
+GUIDE_POWER = 0.5  # the power of the HMM's posteriors in ranking a consensus pair
+LEAST_COUPLE = -10.0  # the least log weight of a consensus pair in that ranking
+FLOOR = 1e-4  # the least posterior of a consensus pair that is reported
 
-_BYTES_PER_MATCH = 64
-_PIN_BONUS = 60
+_BYTES_PER_MATCH = 64  # an estimate, for each two residues
+_PIN_BONUS = 60  # log odds that force the HMM through a pin; set by hand
 
 
 def default_posteriors(
@@ -108,6 +109,6 @@ def likely_couples(
         for one in (a, b)
     )
     edges = np.zeros(len(edge_transitions()))
-    promise = Weights(edges, logs, GUIDE_POWER * logs, np.zeros((1, 1)), first, second)
+    ranking = Weights(edges, logs, GUIDE_POWER * logs, np.zeros((1, 1)), first, second)
     count = COUPLES_PER_RESIDUE * (len(a.codes) + len(b.codes))
-    return Chart(promise, band, budget).heaviest(count, LEAST_COUPLE)
+    return Chart(ranking, band, budget).heaviest(count, LEAST_COUPLE)

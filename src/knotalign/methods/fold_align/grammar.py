@@ -46,7 +46,7 @@ SIBLINGS = np.array([[x[0] == y[0] for x in TRANSITIONS] for y in TRANSITIONS], 
 
 _KIND = "pair-grammar"
 _VERSION = 1
-_TOLERANCE = 1e-3
+_TOLERANCE = 1e-3  # how far from 1 the probabilities in a file may sum; set by hand
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,10 +25,11 @@ from knotalign.support.errors import InputError
 BYTES_PER_CELL = 24
 """The most that ``match_probabilities`` takes for each two residues."""
 
-_PAIRS_PER_ALIGNMENT = 60
-_EM_ROUNDS = 200
-_LARGEST_BONUS = 80
-_SOFTENING = 0.7
+# All were chosen by hand.
+_PAIRS_PER_ALIGNMENT = 60  # the most pairs of rows that one alignment gives to training
+_EM_ROUNDS = 200  # in fitting the lengths of gaps
+_LARGEST_BONUS = 80  # in log odds, so that its exponential fits a float32
+_SOFTENING = 0.7  # the power to which the trained odds are raised
 
 Codes = NDArray[np.uint8]
 Table = tuple[tuple[float, ...], ...]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from knotalign import _core
-from knotalign.methods.fold.folder import Folding
+from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knot_features import Candidates
 from knotalign.methods.fold.knots import crossing_log_odds, with_likely_pairs
@@ -13,7 +13,7 @@ from knotalign.methods.fold.options import Options
 from knotalign.methods.fold_align.result import FoldedPair
 from knotalign.rna.sequence import Sequence
 
-_CONSERVATION_LOG_ODDS = 1.0
+_CONSERVATION_LOG_ODDS = 1.0  # added to a pair that both sequences can form; chosen by hand
 
 
 def with_shared_knots(found: FoldedPair, budget: _core.Budget) -> FoldedPair:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from knotalign.engine.ordering import min_degree, min_fill, structure_graph, width
-from knotalign.methods.align.tiers import default_tier_bytes
+from knotalign.methods.align.aligner import pruned_alignment_bytes
 from knotalign.methods.compare.parse_tree.classes import classes
 from knotalign.profile.counts import consensus_columns
 from knotalign.profile.model import Model
@@ -28,7 +28,7 @@ class Inspection:
         treewidth: An upper bound, from the better of the min-degree and min-fill orders.
         stems: Each stem's two sides, counted from 1, such as ``"1-4:9-12"``.
         knots: Each pseudoknot in words.
-        memory_mb: Enough to align a target of the same length in the default tier. ``None`` if
+        memory_mb: Enough to align a target of the same length by default. ``None`` if
             there is no structure to align to.
         crossing_number: The parameter of ``compare``'s fpt method, for the structure with itself.
         classes: Which of nested, L&P, D&P, A&U, CCJ, R&G and R&E hold the structure. It is in none
@@ -76,7 +76,7 @@ def inspect(record: Sequence | Alignment | Model) -> Inspection:
         _treewidth(structure),
         tuple(map(str, own_stems)),
         tuple(map(_in_words, knots(own_stems))),
-        math.ceil(default_tier_bytes(positions, positions, rows) / 2**20)
+        math.ceil(pruned_alignment_bytes(positions, positions, rows) / 2**20)
         if record.structure
         else None,
         crossing_number(structure),

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from knotalign.rna.alphabet import SHARES, encode
 from knotalign.rna.sequence import Sequence
 
-_WORD = 5
-_SAMPLE = 300
+# Both were chosen by hand.
+_WORD = 5  # the length of the k-mers by which sequences are compared
+_SAMPLE = 300  # the most members among which representatives are sought
 
 
 def word_similarity(members: list[Sequence]) -> NDArray[np.float32]:

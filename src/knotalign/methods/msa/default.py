@@ -15,7 +15,7 @@ from knotalign.methods.msa.orders import (
 )
 from knotalign.methods.msa.pairing import Member, own_pairs
 from knotalign.methods.msa.posteriors import ROUNDS, Library
-from knotalign.methods.msa.progressive import Columns, Group, Joiner
+from knotalign.methods.msa.progressive import Columns, Group, ProgressiveAligner
 from knotalign.methods.msa.weights import shipped_weights
 from knotalign.rna.sequence import Sequence
 from knotalign.support.executor import ordered_map, thread_count
@@ -24,13 +24,15 @@ from knotalign.support.sizes import check_memory, table_bytes
 
 Progress = Callable[[int, int], None]
 
-ANCHORS = 12
-REFINEMENTS = 1
+# Both trade time for accuracy, and were chosen by hand.
+ANCHORS = 12  # the most members with which every member is compared
+REFINEMENTS = 1  # passes that take out each member and align it again
 
-_BYTES_PER_CELL = 100
-_BYTES_PER_LINKED_RESIDUE = 400
+# Estimates, by which memory is checked before it is taken.
+_BYTES_PER_CELL = 100  # for each two residues of the longest member, in each thread
+_BYTES_PER_LINKED_RESIDUE = 400  # for each residue and anchor
 _BYTES_PER_RESIDUE = 1500
-_BYTES_PER_TWO_MEMBERS = 24
+_BYTES_PER_TWO_MEMBERS = 24  # for the guide tree
 
 
 def align_members(
@@ -55,20 +57,20 @@ def align_members(
 
 
 def aligned(library: Library, order: str) -> list[Columns]:
-    joiner, count = Joiner(library), len(library.members)
-    singles = map(joiner.single, range(count))
+    aligner, count = ProgressiveAligner(library), len(library.members)
+    singles = map(aligner.single, range(count))
     if order == "tree-building":
         whole = merge_building_tree(
-            singles, lambda pairs: [joiner.similarity(*pair) for pair in pairs], joiner.join
+            singles, lambda pairs: [aligner.similarity(*pair) for pair in pairs], aligner.join
         )
     elif order == "tree":
         similarity = word_similarity([member.sequence for member in library.members])
-        whole = merge_along(guide_tree(similarity), singles, joiner.join)
+        whole = merge_along(guide_tree(similarity), singles, aligner.join)
     else:
-        whole = merge_along(linear_tree(count), singles, joiner.join)
+        whole = merge_along(linear_tree(count), singles, aligner.join)
     for _ in range(REFINEMENTS):
-        whole = joiner.refined(whole)
-    return joiner.columns(whole)
+        whole = aligner.refined(whole)
+    return aligner.columns(whole)
 
 
 def align_groups(
@@ -89,13 +91,13 @@ def align_groups(
         len(members_a) + z for z in anchors
     ]
     members = [*members_a, *members_b]
-    joiner = Joiner(_library(members, anchors, threads, max_memory, on_progress))
+    aligner = ProgressiveAligner(_library(members, anchors, threads, max_memory, on_progress))
 
     def group(columns: list[Columns], first: int) -> Group:
         places = (np.asarray(each, dtype=np.intp) for each in columns)
-        return joiner.stacked([(joiner.single(x), own) for x, own in enumerate(places, first)])
+        return aligner.stacked([(aligner.single(x), own) for x, own in enumerate(places, first)])
 
-    return joiner.columns(joiner.join(group(columns_a, 0), group(columns_b, len(members_a))))
+    return aligner.columns(aligner.join(group(columns_a, 0), group(columns_b, len(members_a))))
 
 
 def _library(

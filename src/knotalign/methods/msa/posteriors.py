@@ -37,12 +37,10 @@ T = TypeVar("T")
 R = TypeVar("R")
 Link = tuple[int, int]
 
-ROUNDS = 1
-"""After the first, which sees two members at a time. More were found to gain nothing."""
-DAMPING = 0.35
-"""The share of the last round's posteriors that is kept."""
+ROUNDS = 1  # after the first, which sees two members at a time; more gained nothing in tuning
+DAMPING = 0.35  # the share of the last round's posteriors that is kept; chosen by hand
 
-_THREADED_LENGTH = 150  # below it, threads mostly wait for the interpreter
+_THREADED_LENGTH = 150  # below it, threads mostly wait for the interpreter; chosen by hand
 
 
 @dataclass(frozen=True)
@@ -74,8 +72,8 @@ class Library:
     def advance(self) -> None:
         """Run one round."""
         if self._round:
-            judged = self._each(self._judged, range(len(self.members)))
-            self.pairings, self._families = [x for x, _ in judged], [x for _, x in judged]
+            refolded = self._each(self._refolded, range(len(self.members)))
+            self.pairings, self._families = [x for x, _ in refolded], [x for _, x in refolded]
         found = self._each(self._compared, self.links)
         for (x, y), matrix in zip(self.links, found, strict=True):
             self.posteriors[x, y], self.posteriors[y, x] = matrix, matrix.transposed()
@@ -92,7 +90,7 @@ class Library:
     def saw_matches(self, link: Link, bonus: Bonus, posteriors: Floats) -> None:
         """Training learns from this."""
 
-    def _judged(self, x: int) -> tuple[Pairing, Floats]:
+    def _refolded(self, x: int) -> tuple[Pairing, Floats]:
         member, pairing = self.members[x], self.pairings[x]
         homologs = [
             Homolog(self.members[z], self.pairings[z], self.posteriors[x, z], self.posteriors[z, x])
@@ -128,7 +126,7 @@ class Library:
         return Sparse.above(found, FLOOR)
 
     def _corrected(self, regime: str, x: int, y: int) -> tuple[Cells, Perceptron]:
-        """The plausible matches, and the network that has judged them."""
+        """The plausible matches, and the network that has scored them."""
         direct, a, b = dense(self.posteriors[x, y]), self.pairings[x], self.pairings[y]
         consistent, support, broad = np.zeros((3, *direct.shape), dtype=np.float32)
         others = [z for z in self.anchors if z not in (x, y)]
@@ -151,8 +149,12 @@ class Library:
             ]
         )
         mine, theirs = (
-            self._traits(x, both.sum(axis=1), consistent.max(1, initial=0), support.sum(axis=1)),
-            self._traits(y, both.sum(axis=0), consistent.max(0, initial=0), support.sum(axis=0)),
+            self._residue_features(
+                x, both.sum(axis=1), consistent.max(1, initial=0), support.sum(axis=1)
+            ),
+            self._residue_features(
+                y, both.sum(axis=0), consistent.max(0, initial=0), support.sum(axis=0)
+            ),
         )
         mine, theirs = mine.take(i, axis=1), theirs.take(k, axis=1)
         products = mine * theirs
@@ -174,7 +176,7 @@ class Library:
         )
         return (i, k), Perceptron(self.weights.tables, regime, features)
 
-    def _traits(self, x: int, *more: Floats) -> Floats:
+    def _residue_features(self, x: int, *more: Floats) -> Floats:
         """Rows 0-3 are the family's bases, 4-6 its pairing, and 7-9 the member's own pairing."""
         family, own = self._families[x].T, self.pairings[x].features.T
         return np.vstack([family[:7], own[1:4], family[7:], *more, np.abs(own[22:23])])

@@ -13,19 +13,18 @@ from numpy.typing import NDArray
 
 from knotalign import _core
 from knotalign._core import Sparse
+from knotalign.decode.matches import heaviest_matches
 from knotalign.methods.align.result import pairwise_columns
-from knotalign.methods.fold_align.decoding import most_accurate_matches
 from knotalign.methods.msa.posteriors import Library
 from knotalign.methods.msa.weights import Floats
 from knotalign.rna.alphabet import SHARES
 
 Columns = NDArray[np.intp]
 
-MATCH_COST = 0.2
-"""A doubtful match is more often wrong than right, so each has a cost."""
-OWN_WEIGHT = 1.0
-LETTER_WEIGHT = 0.01
-"""Equal letters gain a little. That decides in insertions which no anchor has."""
+# All were chosen by hand.
+MATCH_COST = 0.2  # the posterior that a match must exceed: a doubtful one is more often wrong
+OWN_WEIGHT = 1.0  # the posterior of an anchor's residue with itself
+LETTER_WEIGHT = 0.01  # the gain of equal letters, which decides in insertions that no anchor has
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Group:
         return np.bincount(rows, values, self.width).astype(np.float32)
 
 
-class Joiner:
+class ProgressiveAligner:
     """Makes and joins the groups of one library."""
 
     def __init__(self, library: Library) -> None:
@@ -95,11 +94,11 @@ class Joiner:
         """The gain of the best join, for each two members and each residue."""
         gains = self.gains(a, b)
         size = len(a.columns) * len(b.members) + len(b.columns) * len(a.members)
-        return 2 * float(gains[*most_accurate_matches(gains).T].sum()) / max(size, 1)
+        return 2 * float(gains[*heaviest_matches(gains).T].sum()) / max(size, 1)
 
     def join(self, a: Group, b: Group) -> Group:
         """Exact, given the gains. Neither group is disturbed."""
-        matches = most_accurate_matches(self.gains(a, b))
+        matches = heaviest_matches(self.gains(a, b))
         partners = np.full(a.width, -1, dtype=np.int32)
         partners[matches[:, 0]] = matches[:, 1]
         return self.stacked(list(zip((a, b), pairwise_columns(partners, b.width), strict=True)))

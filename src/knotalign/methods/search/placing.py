@@ -11,7 +11,7 @@ import numpy as np
 
 from knotalign import _core
 from knotalign.engine.pruning import Pruning
-from knotalign.methods.align.tiers import TRAINED_PRUNING, match_gains, trained_pruning
+from knotalign.methods.align.aligner import TRAINED_PRUNING, match_gains, trained_pruning
 from knotalign.methods.search.odds import in_context
 from knotalign.methods.search.text import Text
 from knotalign.methods.search.windows import Placement

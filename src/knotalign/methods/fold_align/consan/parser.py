@@ -15,10 +15,10 @@ from knotalign.rna.sequence import Sequence
 from knotalign.support.options import Shared
 from knotalign.support.sizes import check_memory, table_bytes
 
-MIN_HAIRPIN = 3
+MIN_HAIRPIN = 3  # the fewest bases in a hairpin loop, as in ViennaRNA
 
-_BYTES_PER_MATCH = 24
-_BYTES_PER_PAIR = 80
+_BYTES_PER_MATCH = 24  # an estimate, for each two residues
+_BYTES_PER_PAIR = 80  # an estimate, for each base pair that the envelope allows
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,10 @@ from knotalign.rna.sequence import Sequence
 BYTES_PER_CELL = 48
 """The most that a band takes while it is drawn, for each two columns."""
 
-_VOTERS = 4
+_REPRESENTATIVES = 4  # the most members of each graph that draw the band; chosen by hand
 
 
-class Bander:
+class HmmBands:
     """Draws bands with the pair HMM of ``fold-align``, steered by how each member pairs."""
 
     def __init__(self, least: float) -> None:
@@ -30,7 +30,9 @@ class Bander:
     def __call__(self, a: PartialOrder, b: PartialOrder, budget: _core.Budget) -> NDArray[np.bool_]:
         """Of shape (columns of a, columns of b)."""
         best = np.zeros((a.width, b.width), dtype=np.float32)
-        for x, y in product(*(representatives(graph.members, _VOTERS) for graph in (a, b))):
+        for x, y in product(
+            *(representatives(graph.members, _REPRESENTATIVES) for graph in (a, b))
+        ):
             first, second = a.members[x], b.members[y]
             bonus = shipped_log_linear_model().bonus(self._of(first), self._of(second))
             found = match_probabilities(shipped().hmm, first, second, bonus, budget)

@@ -11,7 +11,7 @@ from knotalign.rna.sequence import Sequence
 
 Indices = NDArray[np.intp]
 
-LEAST_PROBABILITY = 0.01
+LEAST_PROBABILITY = 0.01  # a dot plot's pairs count only above this; chosen by hand
 
 
 class Links(NamedTuple):
@@ -41,7 +41,7 @@ class Links(NamedTuple):
         )
 
 
-class Tally(NamedTuple):
+class Counts(NamedTuple):
     """Its size is that of the graph, whatever the number of members."""
 
     uses: NDArray[np.float64]  # for each of the n nodes, the members that pass through it
@@ -50,7 +50,7 @@ class Tally(NamedTuple):
     likely_pairs: Links  # of the dot plots, or of the structure where a member has none
 
     @classmethod
-    def of(cls, member: Sequence) -> "Tally":
+    def of(cls, member: Sequence) -> "Counts":
         """A probability weighs its logarithm, scaled from 0 to 1, as in Hofacker et al. (2004)."""
         pairs = [(i, j, 1.0) for i, j in member.structure.pairs] if member.structure else []
         likely = [
@@ -66,11 +66,11 @@ class Tally(NamedTuple):
         )
 
     @classmethod
-    def fused(cls, placed: list[tuple["Tally", Indices]], n: int) -> "Tally":
+    def fused(cls, placed: list[tuple["Counts", Indices]], n: int) -> "Counts":
         """Over n nodes, given the new place of each part's nodes.
 
-        >>> two = [(Tally.of(Sequence("", "GC")), np.array(path)) for path in ([0, 1], [0, 2])]
-        >>> Tally.fused(two, 3).uses.tolist()
+        >>> two = [(Counts.of(Sequence("", "GC")), np.array(path)) for path in ([0, 1], [0, 2])]
+        >>> Counts.fused(two, 3).uses.tolist()
         [2.0, 1.0, 1.0]
         """
         uses = np.zeros(n)

@@ -19,7 +19,7 @@ from knotalign.rna.crossing import Pair
 from knotalign.rna.structure import one_partner_each
 from knotalign.support.sizes import check_memory
 
-_BYTES_PER_SCORE = 12
+_BYTES_PER_SCORE = 12  # an estimate, for each two nodes or pairs
 
 
 def align_forests(

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from knotalign.methods.msa.partial_order.counts import Indices, Tally
+from knotalign.methods.msa.partial_order.counts import Counts, Indices
 from knotalign.rna.crossing import Pair
 from knotalign.rna.sequence import Sequence
 
@@ -34,7 +34,7 @@ class PartialOrder:
     starts: Indices  # where each member starts among those, and where the last one ends
     letters: str
     node_columns: Indices
-    tally: Tally
+    counts: Counts
     ignored: frozenset[Pair] = frozenset()  # pairs of columns that an alignment does not see
 
     @classmethod
@@ -53,14 +53,14 @@ class PartialOrder:
                 raise ValueError(f"{member.name} needs a rising column for each residue")
             keys.append(_keys(own, member.residues))
         letters, node_columns, paths = _fused_nodes(keys)
-        placed = list(zip(map(Tally.of, members), paths, strict=True))
+        placed = list(zip(map(Counts.of, members), paths, strict=True))
         return cls(
             members,
             np.concatenate(paths),
             np.cumsum([0, *map(len, members)]),
             letters,
             node_columns,
-            Tally.fused(placed, len(letters)),
+            Counts.fused(placed, len(letters)),
         )
 
     def __len__(self) -> int:
@@ -163,5 +163,5 @@ def merge(a: PartialOrder, b: PartialOrder, matches: Iterable[Pair]) -> PartialO
         np.concatenate([a.starts, a.starts[-1] + b.starts[1:]]),
         letters,
         node_columns,
-        Tally.fused([(a.tally, from_a), (b.tally, from_b)], len(letters)),
+        Counts.fused([(a.counts, from_a), (b.counts, from_b)], len(letters)),
     )

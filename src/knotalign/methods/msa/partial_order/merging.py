@@ -15,7 +15,7 @@ from knotalign.methods.msa.anchors import word_similarity
 from knotalign.methods.msa.options import Options
 from knotalign.methods.msa.orders import guide_tree, linear_tree, merge_along, merge_building_tree
 from knotalign.methods.msa.pairing import own_pairs
-from knotalign.methods.msa.partial_order.banding import BYTES_PER_CELL, Bander
+from knotalign.methods.msa.partial_order.banding import BYTES_PER_CELL, HmmBands
 from knotalign.methods.msa.partial_order.crossing import align_in_passes
 from knotalign.methods.msa.partial_order.forest import align_forests
 from knotalign.methods.msa.partial_order.graph import PartialOrder, merge
@@ -27,10 +27,11 @@ from knotalign.support.errors import MemoryLimitError
 from knotalign.support.executor import ordered_map
 from knotalign.support.sizes import check_memory, table_bytes
 
+# The least posterior of a match that the band must hold. Chosen on the tuning part of
+# benchmarks/msa_methods.py.
 DEFAULT_BAND = 0.01
-"""Chosen on the tuning part of ``benchmarks/msa_methods.py``."""
 
-_BYTES_PER_TWO_MEMBERS = {"linear": 0, "tree": 24, "tree-building": 150}
+_BYTES_PER_TWO_MEMBERS = {"linear": 0, "tree": 24, "tree-building": 150}  # estimates, by order
 _ALGORITHMS: dict[str, Callable[..., GraphAlignment]] = {
     "string": partial(align_strings, pair_indels=False),
     "string-pair-indels": partial(align_strings, pair_indels=True),
@@ -101,7 +102,7 @@ class _Aligner:
             first, further = options.gap_costs
             scores = replace(scores, gap_open=further - first, gap_extend=-further)
         least = DEFAULT_BAND if options.band_posterior is None else options.band_posterior
-        self._options, self._bander = options, Bander(least) if least else None
+        self._options, self._bands = options, HmmBands(least) if least else None
         self._algorithm = partial(
             _ALGORITHMS[options.method],
             scores=scores,
@@ -126,8 +127,8 @@ class _Aligner:
         try:
             check_memory(BYTES_PER_CELL * a.width * b.width + 4 * len(a) * len(b), budget)
             allowed = None
-            if self._bander is not None:
-                band = self._bander(a, b, budget)
+            if self._bands is not None:
+                band = self._bands(a, b, budget)
                 allowed = band[a.node_columns][:, b.node_columns]
             algorithm = partial(self._algorithm, budget=budget)
             return align_in_passes(algorithm, a, b, allowed=allowed, passes=passes)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.methods.msa.partial_order.counts import Indices, Tally
+from knotalign.methods.msa.partial_order.counts import Counts, Indices
 from knotalign.methods.msa.partial_order.graph import PartialOrder
 from knotalign.rna.alphabet import SHARES, encode
 from knotalign.rna.crossing import Pair
@@ -61,17 +61,17 @@ class Side(NamedTuple):
         nodes = np.unique(place, return_index=True)[1]
         n = len(nodes)
         shares = np.zeros((n, 4))
-        np.add.at(shares, place, graph.tally.uses[:, None] * SHARES[encode(graph.letters)])
-        tally = Tally.fused([(graph.tally, place)], n) if profile else graph.tally
-        links = tally.likely_pairs if probabilities else tally.pairs
+        np.add.at(shares, place, graph.counts.uses[:, None] * SHARES[encode(graph.letters)])
+        counts = Counts.fused([(graph.counts, place)], n) if profile else graph.counts
+        links = counts.likely_pairs if probabilities else counts.pairs
         columns = graph.node_columns[nodes][links.ends].tolist()
         seen = np.array([(i, j) not in graph.ignored for i, j in columns], dtype=bool)
         pairs, total = links.ends[seen], links.total[seen]
         return cls(
             nodes,
             shares / shares.sum(axis=1, keepdims=True),
-            (tally.steps.ends - 1).astype(np.int32),
-            np.bincount(pairs.ravel(), total.repeat(2), n) < tally.uses,
+            (counts.steps.ends - 1).astype(np.int32),
+            np.bincount(pairs.ravel(), total.repeat(2), n) < counts.uses,
             pairs.astype(np.int32),
             total / len(graph.members) if profile else links.greatest[seen],
         )

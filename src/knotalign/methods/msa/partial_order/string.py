@@ -16,7 +16,7 @@ from knotalign.methods.msa.partial_order.scores import (
 )
 from knotalign.support.sizes import over_limit
 
-_LEAST_BYTES_PER_CELL = 28
+_LEAST_BYTES_PER_CELL = 28  # a low estimate for each two nodes, to refuse hopeless work early
 
 
 class Role(IntEnum):

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-namespace knotalign::decoding {
+namespace knotalign::decode {
 
 // Pair c joins left[c] < right[c]. Returns the indices of the chosen pairs. The recurrence is in
 // knotalign/decode/pairs.py.
@@ -61,4 +61,4 @@ inline std::vector<int32_t> heaviest_nested(int length, int count, const int32_t
     return chosen;
 }
 
-}  // namespace knotalign::decoding
+}  // namespace knotalign::decode

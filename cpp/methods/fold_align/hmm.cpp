@@ -1,4 +1,4 @@
-#include "methods/fold_align/pair_hmm/posteriors.hpp"
+#include "methods/fold_align/hmm.hpp"
 
 #include <algorithm>
 #include <cfenv>

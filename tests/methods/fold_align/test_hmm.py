@@ -2,15 +2,15 @@
 
 import math
 import random
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from match_sets import alignments
 
 from knotalign import Alignment, InputError, Sequence
-from knotalign.methods.fold_align.decoding import most_accurate_matches
 from knotalign.methods.fold_align.hmm import (
     PairHmm,
     hmm_from_json,
@@ -26,13 +26,6 @@ HMM = PairHmm(
 BASES = {"A": [0], "C": [1], "G": [2], "U": [3], "R": [0, 2], "N": [0, 1, 2, 3]}
 sequences = st.text("".join(BASES), max_size=5).map(lambda text: Sequence("s", text))
 seeds = st.integers(0, 1000)
-
-
-def alignments(n, m):
-    for size in range(min(n, m) + 1):
-        for left in combinations(range(n), size):
-            for right in combinations(range(m), size):
-                yield list(zip(left, right, strict=True))
 
 
 def log_weight(a, b, matches, bonus):
@@ -83,15 +76,6 @@ def test_a_late_better_alignment_is_not_lost_to_an_early_one():
     found = match_probabilities(hmm, Sequence("a", early + late), Sequence("b", late + early))
     assert found[np.arange(710, 1490), np.arange(10, 790)].min() > 0.5
     assert found.sum(axis=0).max() < 1.0001
-
-
-@given(st.integers(0, 5), st.integers(0, 5), seeds)
-def test_most_accurate_matches(n, m, seed):
-    gains = np.random.default_rng(seed).integers(-1, 4, (n, m)) / 4
-    found = [*map(tuple, most_accurate_matches(gains).tolist())]
-    assert found in alignments(n, m)
-    totals = [sum(gains[cell] for cell in each) for each in (found, *alignments(n, m))]
-    assert totals[0] == max(totals)
 
 
 def test_training_finds_the_substitutions_and_both_kinds_of_gap():

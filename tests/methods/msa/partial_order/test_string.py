@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.test_msa_graph import graphs, rnas
+from partial_orders import graphs, rnas
 
 from knotalign import MemoryLimitError, Sequence, Structure, _core
 from knotalign.methods.msa.partial_order.crossing import align_in_passes

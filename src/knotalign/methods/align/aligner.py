@@ -1,8 +1,8 @@
-"""The two tiers: which steps of the engine a batch of targets goes through.
+"""Which steps of the engine a batch of targets goes through.
 
-The default tier keeps the values of each position that belief propagation finds likely, and solves
-what is left exactly. The exact tier uses that answer only as a score to beat: it starts again from
-all values, and drops one only where an upper bound proves it useless.
+By default, only the values of each position that belief propagation finds likely are kept, and what
+is left is solved exactly. Exact alignment uses that answer only as a score to beat: it starts again
+from all values, and drops one only where an upper bound proves it useless.
 """
 
 import math
@@ -23,18 +23,20 @@ from knotalign.rna.structure import Structure
 from knotalign.support.errors import MemoryLimitError, phrase
 from knotalign.support.sizes import OVERHEAD_BYTES, over_limit
 
-_MATCH_COSTS = (0.4, 0.3, 0.1)  # unpaired, paired, in a crossing pair
-_TOLERANCE = 1e-6
-_NEGLIGIBLE = 1e-9  # the largest share of the partition function that the exact tier leaves out
-_BOUND_WORK = 3e7  # products for one step towards a bound, in the default tier
-_PROOF_WORK = 3e9  # the same in the exact tier
+# The posterior that a match must exceed: unpaired, paired, in a crossing pair. Chosen by hand.
+_MATCH_COSTS = (0.4, 0.3, 0.1)
+_TOLERANCE = 1e-6  # a score this near its bound is proven; set by hand, above rounding error
+_NEGLIGIBLE = 1e-9  # the share of the partition function that exact sums may omit; set by hand
+# The most products for one step towards a bound, by default and in a proof. Chosen by hand.
+_BOUND_WORK = 3e7
+_PROOF_WORK = 3e9
 
-# Those scores are sharper than the truth.
-LICORNA_PRUNING = Pruning(0.6, 1e-9, 1e-3, 3e4, doubtful=0.1)
+# These trade time for accuracy, and were chosen with the benchmark's families in view.
+LICORNA_PRUNING = Pruning(0.6, 1e-9, 1e-3, 3e4, doubtful=0.1)  # beta < 1: its scores are too sharp
 TRAINED_PRUNING = Pruning(1, 1e-6, 1e-2, 6e3)
 _SINGLE_PRUNING = Pruning(1, 1e-6, 5e-3, 3e4)
 _FAMILY_PRUNING = Pruning(1, 1e-7, 1e-3, 6e4)
-_LONGEST_WIDELY_PRUNED = 600
+_LONGEST_WIDELY_PRUNED = 600  # the longest query that gets one of the last two
 
 
 def trained_pruning(positions: int, rows: int) -> Pruning:
@@ -44,10 +46,10 @@ def trained_pruning(positions: int, rows: int) -> Pruning:
     return _FAMILY_PRUNING if rows > 1 else _SINGLE_PRUNING
 
 
-def default_tier_bytes(positions: int, residues: int, rows: int) -> int:
+def pruned_alignment_bytes(positions: int, residues: int, rows: int) -> int:
     """The most that the process needs for one target, as ``Target::prune`` reckons it."""
     cells = (positions + 6) * (residues + 2)
-    work = trained_pruning(positions, rows).work_per_position * max(positions, 100)
+    work = trained_pruning(positions, rows).work_limit(positions)
     return OVERHEAD_BYTES + int(32 * max(cells, work))
 
 

@@ -23,8 +23,8 @@ from knotalign.rna.structure import Structure, pair_ends
 from knotalign.support.errors import InputError
 from knotalign.support.sizes import check_memory
 
-_SETTLED = 0.3  # the bases of a pair this probable sit out the second fold
-_SAMPLE_BYTES, _SAMPLE_BYTES_PER_RESIDUE = 1000, 50
+_SETTLED = 0.3  # the bases of a pair this probable sit out the second fold; chosen by hand
+_SAMPLE_BYTES, _SAMPLE_BYTES_PER_RESIDUE = 1000, 50  # estimates, for one sampled structure
 
 
 @dataclass(frozen=True)
