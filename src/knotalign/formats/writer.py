@@ -22,7 +22,7 @@ from knotalign.rna.alignment import Alignment
 from knotalign.rna.brackets import DOT_BRACKET
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
-from knotalign.support.errors import InputError, located
+from knotalign.support.errors import InputError, Message, located, phrase
 from knotalign.support.output import open_output
 
 _R = TypeVar("_R", bound=Record)
@@ -88,10 +88,11 @@ def _one(records: Iterator[_R], title: str) -> Iterator[_R]:
     first = list(islice(records, 4))
     if len(first) > 1:
         names = ", ".join(record.name or "unnamed" for record in first[:3])
-        raise InputError(
-            f"{title} holds one record, but there are several ({names}{', …' * (len(first) > 3)}); "
-            f"choose one, as with --record {first[0].name or 1}"
+        cause = (
+            f"{title} holds one record, but there are several ({names}{', …' * (len(first) > 3)})"
         )
+        flag = Message("", f", as with --record {first[0].name or 1}")
+        raise InputError(phrase("{}; choose one{}", cause, flag))
     yield from first
 
 
@@ -128,10 +129,9 @@ def _write_fasta(records: Iterator[Record], losses: Losses, out: TextIO) -> None
         return
     for record in chain(first, records):
         if isinstance(record, Alignment) and len(record.rows) > 1:
-            raise InputError(
-                "aligned FASTA holds one alignment, but there are several records; choose one, "
-                f"as with --record {record.name or 1}, or write all rows with --unaligned"
-            )
+            cause = "aligned FASTA holds one alignment, but there are several records; choose one{}"
+            flags = f", as with --record {record.name or 1}, or write all rows with --unaligned"
+            raise InputError(phrase(cause, Message("", flags)))
         for sequence in as_sequences([record], losses):
             out.write(_bracketed(fitted_sequence(sequence, CAPACITIES["fasta"], losses), "fasta"))
 

@@ -1,4 +1,4 @@
-"""The sizes beyond which input is refused. Each lies well above real use."""
+"""The sizes beyond which input is refused. Each was chosen by hand, well above real use."""
 
 from knotalign.support.errors import InputError
 

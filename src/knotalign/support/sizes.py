@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from knotalign import _core
 
 OVERHEAD_BYTES = 80 << 20
-"""The part of the memory limit that is set aside for the interpreter and the targets in flight."""
+"""The part of the memory limit kept for the interpreter and targets in flight; chosen by hand."""
 
 
 def table_bytes(max_memory: int | str) -> int:

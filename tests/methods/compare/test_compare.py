@@ -164,7 +164,7 @@ def test_posteriors(run, write, tmp_path):
     ("flags", "status", "cause"),
     [
         (("--costs", "1,1,1,1,9"), 2, "arc mismatch"),
-        (("--time-limit", "0"), 2, "time_limit"),
+        (("--time-limit", "0"), 2, "--time-limit"),
         (("--probabilities",), 2, "dot plot"),
         (("--probabilities", "--method", "fpt"), 2, "use --method auto or parse-tree"),
         (("--posteriors", "-"), 2, "same file"),

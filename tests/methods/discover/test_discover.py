@@ -114,5 +114,5 @@ def test_bad_input(homologs, options, cause):
 
 
 def test_work_is_sized_first():
-    with pytest.raises(MemoryLimitError, match="max-memory"):
+    with pytest.raises(MemoryLimitError, match="max_memory"):
         list(discover(["ACGU" * 5000] * 2, max_memory="200M"))

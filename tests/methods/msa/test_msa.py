@@ -174,7 +174,7 @@ def test_a_name_that_two_files_share_gets_a_suffix():
     ("flags", "message"),
     [
         (("--mode", "local"), "mode local needs a string or forest method"),
-        (("--gap-costs", "3,1"), "gap_costs needs a string or forest method"),
+        (("--gap-costs", "3,1"), "--gap-costs needs a string or forest method"),
         (("--method", "string", "--gap-costs", "1,nan"), "0 <= extend <= open"),
         (
             ("--method", "string", "--band-posterior", "2"),

@@ -182,8 +182,8 @@ def test_starting_afresh_says_that_a_journal_goes(run, write, model, tmp_path):
     [
         (("--resume",), "--resume needs"),
         (("-E", 1, "-T", 1), "not allowed with"),
-        (("-E", -1), "E-value"),
-        (("-Z", 0), "search space"),
+        (("-E", -1), "-E: it must be a positive"),
+        (("-Z", 0), "-Z: it must be a positive"),
         (("no-such.fa",), "no-such.fa: cannot read"),
         (("-", "-"), "only one input"),
         (("-o", "no-such/hits.bed"), "cannot write"),

@@ -95,5 +95,5 @@ def test_nothing_to_train_on():
 
 
 def test_too_little_memory_is_an_error_and_not_other_parameters():
-    with pytest.raises(InputError, match="needs --max-memory"):
+    with pytest.raises(InputError, match="needs max_memory"):
         train_scoring([family(KNOT)], steps=1, max_memory="1M")

@@ -26,9 +26,9 @@ from knotalign.support.limits import check_query
 from knotalign.support.sizes import over_limit, table_bytes
 from knotalign.support.text import counted
 
-_THESIS_COSTS = EditCosts()
+_DEFAULT_COSTS = EditCosts()
 _BYTES_PER_CELL = 300  # the gains, their copies, and the relaxation's tables
-_CELLS_PER_CHUNK = 250_000
+_CELLS_PER_CHUNK = 250_000  # the work sent to a thread at once; chosen by hand
 _CELLS_PER_CALL = 10_000  # what a pair costs in Python
 
 
@@ -202,7 +202,7 @@ class _Comparer:
         best = relax(problem, self._budget, deadline, ties=self.method != "auto")
         method = "relaxation"
         if self.method != "auto":
-            best, method = self._by_thesis(best, deadline)
+            best, method = self._by_named_method(best, deadline)
         elif not best.proven:
             best, method = eliminate(best, self._budget, deadline), "elimination"
         gain, bound = best.gain, best.bound
@@ -225,7 +225,7 @@ class _Comparer:
         problem = Problem.of(
             a,
             b,
-            self.costs or _THESIS_COSTS,
+            self.costs or _DEFAULT_COSTS,
             band=self.band,
             probabilities=self.probabilities,
             region=self.best_region,
@@ -234,7 +234,7 @@ class _Comparer:
             return as_similarity(problem, a, b, self.parameters, self.max_memory)
         return problem
 
-    def _by_thesis(self, relaxed: Relaxed, deadline: float) -> tuple[Relaxed, str]:
+    def _by_named_method(self, relaxed: Relaxed, deadline: float) -> tuple[Relaxed, str]:
         if self.method == "fpt":
             from knotalign.methods.compare.fpt.solver import solve
         else:

@@ -10,7 +10,7 @@ from knotalign.support.options import Option, OptionTable, Shared
 
 Method = Literal["envelopes", "pins", "full"]
 
-PIN_SPACING = 20  # the least distance of predicted pins, in nt, unless the user gives one
+PIN_SPACING = 20  # the default least distance of predicted pins, in nt
 
 
 def _pins(text: str) -> list[tuple[int, int]]:

@@ -15,7 +15,7 @@ from knotalign.rna.stems import Stem, knots, stems
 from knotalign.rna.structure import Structure
 
 _KINDS = {"ABab": "H-type pseudoknot", "ABaCbc": "kissing hairpins"}
-_LONGEST_PATTERN = 26
+_LONGEST_PATTERN = 26  # stems in a pattern such as ABab: the letters of the alphabet
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from knotalign.profile.scores import Scores
 from knotalign.profile.trained import TrainedScoring
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import ungapped
-from knotalign.support.errors import InputError, warn
+from knotalign.support.errors import InputError, phrase, warn
 from knotalign.support.executor import ordered_map, thread_count
 from knotalign.support.options import Shared
 from knotalign.support.sizes import OVERHEAD_BYTES, format_size, table_bytes
@@ -141,7 +141,10 @@ def loss_gradient(
     )
     if needed := max(outcome[3] for outcome in batch.outcomes()):
         raise InputError(
-            f"training needs --max-memory {format_size(int(needed) + OVERHEAD_BYTES)} or more"
+            phrase(
+                "training needs {} or more",
+                Shared.max_memory.set_to(format_size(int(needed) + OVERHEAD_BYTES)),
+            )
         )
     by_profile = Profile(
         example.structure,
