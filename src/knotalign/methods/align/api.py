@@ -5,6 +5,7 @@ from typing import Literal
 
 from knotalign.engine.decomposition import TreeDecomposition, elimination_order
 from knotalign.engine.ordering import HEURISTICS, structure_graph
+from knotalign.methods.align.aligner import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
 from knotalign.methods.align.options import (
     AlignOption,
     Decode,
