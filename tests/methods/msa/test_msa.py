@@ -66,7 +66,7 @@ def test_inputs_of_every_kind_come_back_unchanged(method):
     assert list(found.sequences()) == members
     assert found.predicted == {"plot", "bare"}
     assert tuple(row.replace("T", "U") for row in found.rows) == FAMILY.rows
-    assert set(knotalign.pairs[:5]) <= set(found.row_structures["bare"].pairs)
+    assert set(KNOT.pairs[:5]) <= set(found.row_structures["bare"].pairs)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -150,7 +150,7 @@ def test_bands_profiles_and_threads_keep_a_plain_alignment(method):
 def test_each_output_format(run, write):
     path = write(vienna(A, B, C) + f">d\n{D.residues}\n", "knots.dbn")
     (record,) = run("msa", path, "--format", "json").records()
-    assert (record["name"], record["structure"]) == ("knots", knotalign.to_brackets())
+    assert (record["name"], record["structure"]) == ("knots", KNOT.to_brackets())
     assert [each["predicted"] for each in record["members"]] == [False, False, False, True]
     assert record["members"][0]["structure"] == A.structure.to_brackets()
     for format in ("stockholm", "fasta", "clustal", "gfa", "graphml"):

@@ -14,8 +14,9 @@ import numpy as np
 
 from knotalign import _core
 from knotalign.engine.pruning import Pruning
-from knotalign.methods.align.options import AlignOption, Options
+from knotalign.methods.align.options import AlignOption
 from knotalign.methods.align.result import AlignedTarget, Posteriors
+from knotalign.methods.align.settings import Options
 from knotalign.profile.profile import Floats, Profile
 from knotalign.rna.alphabet import encode
 from knotalign.rna.sequence import Sequence

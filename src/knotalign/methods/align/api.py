@@ -6,15 +6,9 @@ from typing import Literal
 from knotalign.engine.decomposition import TreeDecomposition, elimination_order
 from knotalign.engine.ordering import HEURISTICS, structure_graph
 from knotalign.methods.align.aligner import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
-from knotalign.methods.align.options import (
-    AlignOption,
-    Decode,
-    Mode,
-    Options,
-    OrderingName,
-    ScoringOption,
-)
+from knotalign.methods.align.options import AlignOption, Decode, Mode, OrderingName, ScoringOption
 from knotalign.methods.align.result import AlignedTarget
+from knotalign.methods.align.settings import Options
 from knotalign.profile.licorna import LicornaScoring
 from knotalign.profile.model import Model, as_model
 from knotalign.profile.motifs import is_motif, with_motif

@@ -26,7 +26,7 @@ from knotalign.methods.fold.api import pair_probabilities
 from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knots import crossing_log_odds
-from knotalign.methods.fold.options import Options
+from knotalign.methods.fold.settings import Options
 from knotalign.methods.msa.pairing import Cells, rivals, stackable
 from knotalign.methods.msa.weights import Floats, log_scale
 from knotalign.rna.alphabet import CANONICAL, encode

@@ -9,9 +9,10 @@ from knotalign.methods.fold.ambiguity import Witness, ambiguity
 from knotalign.methods.fold.constraints import Constraint, unread
 from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import Grammar, shipped
-from knotalign.methods.fold.options import FoldOption, Options
+from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.fold.parser import Parser
 from knotalign.methods.fold.result import Folded
+from knotalign.methods.fold.settings import Options
 from knotalign.rna.sequence import Sequence, named_sequences, one_strand
 from knotalign.support.errors import InputError, MemoryLimitError, warn
 from knotalign.support.executor import chunked, ordered_map, thread_count

@@ -14,9 +14,9 @@ from knotalign.methods.fold.constraints import Constraint, own_structure, unread
 from knotalign.methods.fold.grammar import Grammar
 from knotalign.methods.fold.knot_features import FLOOR, Candidates, candidates
 from knotalign.methods.fold.knots import with_crossing_stems
-from knotalign.methods.fold.options import Options
 from knotalign.methods.fold.parser import Parser
 from knotalign.methods.fold.result import Folded
+from knotalign.methods.fold.settings import Options
 from knotalign.rna.alphabet import encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure, pair_ends

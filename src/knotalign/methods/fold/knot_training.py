@@ -11,8 +11,8 @@ from knotalign.learn.optimiser import Adam
 from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knots import HIDDEN, NETWORK
-from knotalign.methods.fold.options import Options
 from knotalign.methods.fold.parser import DEFAULT_MEMORY
+from knotalign.methods.fold.settings import Options
 from knotalign.rna.sequence import Sequence
 
 # All three were set by hand.

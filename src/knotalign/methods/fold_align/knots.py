@@ -9,7 +9,7 @@ from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knot_features import Candidates
 from knotalign.methods.fold.knots import crossing_log_odds, with_likely_pairs
-from knotalign.methods.fold.options import Options
+from knotalign.methods.fold.settings import Options
 from knotalign.methods.fold_align.result import FoldedPair
 from knotalign.rna.sequence import Sequence
 

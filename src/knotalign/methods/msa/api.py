@@ -8,7 +8,8 @@ from itertools import count
 import numpy as np
 
 from knotalign.methods.msa.consensus import consensus_structure, own_structures
-from knotalign.methods.msa.options import Method, Mode, MsaOption, Options, Order
+from knotalign.methods.msa.options import Method, Mode, MsaOption, Order
+from knotalign.methods.msa.settings import Options
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alignment_graph import AlignmentGraph, Columns, Group, columns_of, laid_out
 from knotalign.rna.sequence import Sequence, one_strand

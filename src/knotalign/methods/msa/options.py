@@ -1,9 +1,8 @@
 """The options of ``msa``."""
 
-from dataclasses import dataclass
 from typing import Literal, get_args
 
-from knotalign.support.errors import InputError, phrase
+from knotalign.support.errors import InputError
 from knotalign.support.options import Option, OptionTable, Shared, numbers
 
 Order = Literal["linear", "tree", "tree-building"]
@@ -59,32 +58,3 @@ class MsaOption(OptionTable):
         limits=(1, 1000),
     )
     threads, max_memory = Shared.threads, Shared.max_memory
-
-
-@dataclass(frozen=True)
-class Options:
-    """See ``knotalign.msa`` for the meaning of each field."""
-
-    method: str
-    order: str
-    mode: str
-    gap_costs: tuple[float, float] | None
-    profile: bool | None
-    band_posterior: float | None
-    passes: int | None
-    threads: int
-    max_memory: int | str
-
-    def __post_init__(self) -> None:
-        MsaOption.check(vars(self))
-        others = (
-            MsaOption.gap_costs,
-            MsaOption.profile,
-            MsaOption.band_posterior,
-            MsaOption.passes,
-        )
-        given = [each.message for each in others if getattr(self, each.name) is not None]
-        given += [MsaOption.mode.set_to("local")] * (self.mode == "local")
-        if self.method == "default" and given:
-            cause = "{} needs a string or forest method, not the default one"
-            raise InputError(phrase(cause, given[0]))

@@ -12,7 +12,6 @@ from knotalign import _core
 from knotalign.methods.fold.api import fold
 from knotalign.methods.fold.knots import knotted
 from knotalign.methods.msa.anchors import word_similarity
-from knotalign.methods.msa.options import Options
 from knotalign.methods.msa.orders import guide_tree, linear_tree, merge_along, merge_building_tree
 from knotalign.methods.msa.pairing import own_pairs
 from knotalign.methods.msa.partial_order.banding import BYTES_PER_CELL, HmmBands
@@ -21,6 +20,7 @@ from knotalign.methods.msa.partial_order.forest import align_forests
 from knotalign.methods.msa.partial_order.graph import PartialOrder, merge
 from knotalign.methods.msa.partial_order.scores import GraphAlignment, Scores
 from knotalign.methods.msa.partial_order.string import align_strings
+from knotalign.methods.msa.settings import Options
 from knotalign.rna.alignment_graph import Group
 from knotalign.rna.sequence import Sequence
 from knotalign.support.errors import MemoryLimitError
