@@ -51,3 +51,4 @@ nav:
       - The stem graph: stem-graph.md
       - Partial-order alignment: partial-order.md
       - Architecture: architecture.md
+      - engine.md
