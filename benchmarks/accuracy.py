@@ -11,8 +11,8 @@ from benchmarks.cases import halved, nested_cases, pair_cases, profile_cases
 from benchmarks.folds import held_out_scoring
 from benchmarks.report import family_mean, print_table
 from knotalign import Alignment, align, evaluate
+from knotalign.methods.align.merging import MergedAlignment
 from knotalign.profile.model import as_model
-from knotalign.results.merging import Pile
 from knotalign.rna.alignment import code_matrix, residue_numbers
 from knotalign.rna.alphabet import GAPS
 
@@ -21,14 +21,14 @@ def ours(case, scoring=None, **options):
     """The rows that the command would write for the targets, with their RF and PP lines."""
     model = as_model(case.query)
     scoring = scoring or held_out_scoring(case.accession)
-    with closing(Pile(model)) as pile:
+    with closing(MergedAlignment(model)) as merged:
         for found in align(model, case.targets, scoring=scoring, bound=False, threads=1, **options):
-            pile.add(found, found.target.name)
-        rows = list(pile.rows())[-len(case.targets) :]
+            merged.add(found)
+        rows = list(merged.rows())[-len(case.targets) :]
         return Alignment(
             tuple(row.name for row in rows),
             tuple(row.residues for row in rows),
-            column_annotations={"RF": pile.consensus_line(model.consensus.residues)},
+            column_annotations={"RF": merged.consensus_line(model.consensus.residues)},
             residue_annotations={(row.name, "PP"): row.confidence for row in rows},
         )
 

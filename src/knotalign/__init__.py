@@ -12,18 +12,11 @@ from knotalign.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from knotalign.engine.decomposition import TreeDecomposition
-    from knotalign.formats.parameters.stored import (
-        read_grammar,
-        read_pair_grammar,
-        read_scoring,
-        write_grammar,
-        write_models,
-        write_pair_grammar,
-        write_scoring,
-    )
+    from knotalign.formats.parameters.stored import read_scoring
     from knotalign.formats.reader import read, read_alignments, read_sequences
-    from knotalign.formats.writer import write
     from knotalign.methods.align.api import align, score_alignment
+    from knotalign.methods.align.merging import merge
+    from knotalign.methods.align.rescoring import ScoredRow, score
     from knotalign.methods.align.result import AlignedTarget, Posteriors
     from knotalign.methods.compare.api import compare, compare_all
     from knotalign.methods.compare.problem import EditCosts
@@ -35,10 +28,12 @@ if TYPE_CHECKING:
     from knotalign.methods.fold.api import find_ambiguity, fold
     from knotalign.methods.fold.grammar import Grammar
     from knotalign.methods.fold.result import Folded
+    from knotalign.methods.fold.stored import read_grammar
     from knotalign.methods.fold.training import train_grammar
     from knotalign.methods.fold_align.api import fold_align
     from knotalign.methods.fold_align.grammar import PairGrammar
     from knotalign.methods.fold_align.result import FoldedPair
+    from knotalign.methods.fold_align.stored import read_pair_grammar
     from knotalign.methods.fold_align.training import train_pair_grammar
     from knotalign.methods.inspect.api import Inspection, inspect
     from knotalign.methods.msa.api import msa
@@ -51,6 +46,13 @@ if TYPE_CHECKING:
     from knotalign.profile.licorna import GapCosts, LicornaScoring
     from knotalign.profile.model import Model
     from knotalign.profile.trained import TrainedScoring
+    from knotalign.results.writers import (
+        write,
+        write_grammar,
+        write_models,
+        write_pair_grammar,
+        write_scoring,
+    )
     from knotalign.rna.alignment import Alignment
     from knotalign.rna.alignment_graph import AlignmentGraph
     from knotalign.rna.sequence import Sequence
@@ -79,6 +81,7 @@ __all__ = [
     "PairGrammar",
     "Picture",
     "Posteriors",
+    "ScoredRow",
     "SearchResult",
     "Sequence",
     "Stage",
@@ -97,6 +100,7 @@ __all__ = [
     "fold",
     "fold_align",
     "inspect",
+    "merge",
     "msa",
     "read",
     "read_alignments",
@@ -104,6 +108,7 @@ __all__ = [
     "read_pair_grammar",
     "read_scoring",
     "read_sequences",
+    "score",
     "score_alignment",
     "search",
     "train_grammar",
@@ -118,18 +123,11 @@ __all__ = [
 
 _EXPORTS = {
     "engine.decomposition": ("TreeDecomposition",),
-    "formats.parameters.stored": (
-        "read_grammar",
-        "read_pair_grammar",
-        "read_scoring",
-        "write_grammar",
-        "write_models",
-        "write_pair_grammar",
-        "write_scoring",
-    ),
+    "formats.parameters.stored": ("read_scoring",),
     "formats.reader": ("read", "read_alignments", "read_sequences"),
-    "formats.writer": ("write",),
     "methods.align.api": ("align", "score_alignment"),
+    "methods.align.merging": ("merge",),
+    "methods.align.rescoring": ("ScoredRow", "score"),
     "methods.align.result": ("AlignedTarget", "Posteriors"),
     "methods.compare.api": ("compare", "compare_all"),
     "methods.compare.problem": ("EditCosts",),
@@ -141,10 +139,12 @@ _EXPORTS = {
     "methods.fold.api": ("find_ambiguity", "fold"),
     "methods.fold.grammar": ("Grammar",),
     "methods.fold.result": ("Folded",),
+    "methods.fold.stored": ("read_grammar",),
     "methods.fold.training": ("train_grammar",),
     "methods.fold_align.api": ("fold_align",),
     "methods.fold_align.grammar": ("PairGrammar",),
     "methods.fold_align.result": ("FoldedPair",),
+    "methods.fold_align.stored": ("read_pair_grammar",),
     "methods.fold_align.training": ("train_pair_grammar",),
     "methods.inspect.api": ("Inspection", "inspect"),
     "methods.msa.api": ("msa",),
@@ -157,6 +157,13 @@ _EXPORTS = {
     "profile.licorna": ("GapCosts", "LicornaScoring"),
     "profile.model": ("Model",),
     "profile.trained": ("TrainedScoring",),
+    "results.writers": (
+        "write",
+        "write_grammar",
+        "write_models",
+        "write_pair_grammar",
+        "write_scoring",
+    ),
     "rna.alignment": ("Alignment",),
     "rna.alignment_graph": ("AlignmentGraph",),
     "rna.sequence": ("Sequence",),

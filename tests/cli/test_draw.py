@@ -7,7 +7,6 @@ import pytest
 from inputs import ROOT
 
 import knotalign
-from knotalign.results.hits import write_hits
 from knotalign.results.result_tables import read_result_table
 
 EXAMPLES = ROOT / "examples"
@@ -65,7 +64,7 @@ def test_the_outputs_of_other_commands_are_drawn(run, write, tmp_path):
 def test_hits_are_read_back(run, found, tmp_path, format):
     path = tmp_path / "hits"
     with path.open("w") as out:
-        write_hits(found, format, out)
+        knotalign.write(found, out, format=format, result_type=knotalign.SearchResult)
     ((name, sites, _),) = read_result_table(path)
     assert name == "SARS-CoV-2"
     assert sites

@@ -6,10 +6,10 @@ from urllib.parse import unquote
 import numpy as np
 import pytest
 
+import knotalign
 from knotalign import Alignment, KnotalignWarning, Structure, read, read_sequences
 from knotalign.methods.search.result import Hit, SearchResult, Stage
 from knotalign.profile.model import as_model
-from knotalign.results.hits import write_hits
 
 KNOT = "((.[[.)).]]"
 FAMILY = as_model(
@@ -61,7 +61,7 @@ def result(*hits):
 
 def written(format, *results):
     out = io.StringIO()
-    write_hits(results, format, out)
+    knotalign.write(results, out, format=format, result_type=knotalign.SearchResult)
     return out.getvalue()
 
 

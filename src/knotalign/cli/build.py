@@ -6,7 +6,7 @@ import argparse
 from functools import partial
 from typing import Any
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import progress
 from knotalign.methods.search.options import BuildOption
 
@@ -16,14 +16,14 @@ def register(commands: flags.Commands) -> None:
         commands, "build", "make a model of each family in a file", "seed.sto -o family.kam", run
     )
     parser.add_argument("family", metavar="FAMILY", help="alignments with SS_cons, or structures")
-    flags.add_output(parser)
+    output.add_output(parser, "Model")
     flags.add_query_shape(parser)
     flags.add_options(parser, BuildOption)
     flags.add_resources(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    from knotalign import build, read_scoring, write_models
+    from knotalign import build, read_scoring
     from knotalign.cli.inputs import read_queries
     from knotalign.formats.tables import write_table
     from knotalign.support.executor import ordered_map, thread_count
@@ -38,8 +38,8 @@ def run(options: argparse.Namespace) -> int:
         for model in ordered_map(work, queries, thread_count(options.threads)):
             models.append(model)
             advance()
-    write_models(models, options.output or "-")
-    if options.output not in (None, "-"):
+    output.write_results(options, models)
+    if "-" not in dict(output.destinations(options)):
         header = ("name", "accession", "rows", "positions", "pairs", "knot_pairs", "GA")
         rows = (
             (

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import Failures, progress
-from knotalign.cli.views import VIEWS, open_results, write_view
 from knotalign.methods.compare.options import CompareOption
 from knotalign.support.errors import InputError
 
@@ -23,7 +22,7 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("a", metavar="A", help="structures; - is standard input")
     parser.add_argument("b", metavar="B", nargs="?", help="without it, all of A against all")
-    flags.add_output(parser, "stockholm", "json", "tsv", "phylip", *VIEWS)
+    output.add_output(parser, "Comparison")
     flags.add_options(parser, CompareOption)
     flags.add_resources(parser)
 
@@ -31,13 +30,10 @@ def register(commands: flags.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from knotalign import compare_all, read_sequences
     from knotalign.methods.compare.api import pairs_to_compare
-    from knotalign.results.aligned import PosteriorTable
-    from knotalign.results.compared import write_compared, write_phylip
-    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.a, options.b)
-    format = flags.output_format(options)
-    if format == "phylip" and (options.b or options.scoring != "distance" or options.best_region):
+    phylip = "phylip" in output.formats(options)
+    if phylip and (options.b or options.scoring != "distance" or options.best_region):
         raise InputError("PHYLIP holds the plain distances within one file; use --format tsv")
     first = list(read_sequences(options.a))
     second = list(read_sequences(options.b)) if options.b else []
@@ -47,25 +43,17 @@ def run(options: argparse.Namespace) -> int:
     failures = Failures()
     results = compare_all(pairs, on_failure=failures, **_arguments(options))
     with ExitStack() as stack:
-        out = stack.enter_context(open_results(options))
-        table = options.posteriors and PosteriorTable(
-            stack.enter_context(open_output(options.posteriors))
+        outputs = stack.enter_context(output.open_outputs(options))
+        advance = stack.enter_context(
+            progress("comparing", lambda: count, shown=not outputs.on_terminal)
         )
-        advance = stack.enter_context(progress("comparing", lambda: count, shown=not out.isatty()))
 
-        def recorded() -> Iterator[Comparison]:
+        def counted() -> Iterator[Comparison]:
             for found in results:
-                if table:
-                    table.add(found.a.name, found.b.name, found.posteriors)
                 advance()
                 yield found
 
-        if format == "phylip":
-            write_phylip([each.name for each in first], recorded(), out)
-        elif format in VIEWS:
-            write_view(recorded(), options, out)
-        else:
-            write_compared(recorded(), format, out)
+        outputs.write(counted(), names=[each.name for each in first])
     return failures.status
 
 

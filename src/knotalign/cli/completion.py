@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Iterator
 from functools import partial
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 
 # Flags that take a shipped name or a file, so that their metavar is not FILE.
 _NAME_OR_FILE = ("grammar", "parameters", "scoring")
@@ -23,19 +23,18 @@ def register(commands: flags.Commands, program: argparse.ArgumentParser) -> None
     parser.add_argument(
         "shell", choices=("bash", "zsh", "fish"), help="the shell that will read it"
     )
-    flags.add_output(parser)
+    output.add_output(parser, only="text")
 
 
 def run(program: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     import shtab
 
-    from knotalign.support.output import open_output
-
     for parser in parsers(program):
         for action in filter(_takes_a_file, parser._actions):
             action.complete = shtab.FILE  # type: ignore[attr-defined]
-    with open_output(options.output) as out:
-        out.write(shtab.complete(program, options.shell) + "\n")
+    with output.open_outputs(options) as outputs:
+        for out, _ in outputs.files:
+            out.write(shtab.complete(program, options.shell) + "\n")
     return 0
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import Status, say
 from knotalign.support.errors import InputError, warn
 from knotalign.support.options import QueryOption
@@ -15,20 +15,6 @@ from knotalign.support.options import QueryOption
 if TYPE_CHECKING:
     from knotalign import Structure
     from knotalign.formats.records.fitting import Record
-
-_FORMATS = (
-    "stockholm",
-    "vienna",
-    "dbn",
-    "ct",
-    "bpseq",
-    "fasta",
-    "clustal",
-    "pasta",
-    "rnaml",
-    "gfa",
-    "graphml",
-)
 
 
 def register(commands: flags.Commands) -> None:
@@ -40,7 +26,7 @@ def register(commands: flags.Commands) -> None:
         run,
     )
     parser.add_argument("file", metavar="FILE", help="in any format; - is standard input")
-    flags.add_output(parser, *_FORMATS)
+    output.add_output(parser, "Sequence")
     group = parser.add_argument_group("what to keep")
     add = group.add_argument
     add("--record", metavar="NAME|N", help="only the record or row of this name, or the Nth record")
@@ -52,7 +38,6 @@ def register(commands: flags.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from knotalign.formats.records.fitting import unaligned
     from knotalign.formats.source import source_name
-    from knotalign.formats.writer import write
 
     records: Iterable[Record] = _records(options.file)
     if options.unaligned:
@@ -63,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
         records = _excerpts(records, options.region)
     if not options.knots:
         records = _without_knots(records)
-    write(records, options.output or "-", format=flags.output_format(options))
+    output.write_results(options, records)
     return Status.DONE
 
 

@@ -6,9 +6,8 @@ import argparse
 from collections.abc import Iterator
 from typing import Any
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import Failures, progress, say
-from knotalign.cli.views import VIEWS, open_results, write_view
 from knotalign.methods.discover.options import DiscoverOption
 from knotalign.support.errors import located
 
@@ -22,18 +21,17 @@ def register(commands: flags.Commands) -> None:
         metavar="SEQUENCES",
         help="unaligned homologs, or alignments; - is standard input",
     )
-    flags.add_output(parser, "table", "json", "stockholm", *VIEWS)
+    output.add_output(parser, "ConservedKnot")
     flags.add_options(parser, DiscoverOption)
 
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import discover
     from knotalign.formats.source import source_name
-    from knotalign.results.discovered import write_discovered
 
     failures = Failures()
     arguments = flags.arguments(options, DiscoverOption)
-    with open_results(options) as out:
+    with output.open_outputs(options) as outputs:
         with progress("families", lambda: None) as advance:
             records = _records(options.sequences)
             found = discover(records, on_failure=failures, on_progress=advance, **arguments)
@@ -41,10 +39,7 @@ def run(options: argparse.Namespace) -> int:
                 knots = sorted(found, key=lambda knot: -knot.score)
         if not knots:
             say("note", "found no pseudoknot that the homologs share")
-        if (format := flags.output_format(options)) in VIEWS:
-            write_view(knots, options, out)
-        elif knots or format == "table":
-            write_discovered(knots, format, out)
+        outputs.write(knots)
     return failures.status
 
 

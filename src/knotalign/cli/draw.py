@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import Status
 from knotalign.support.errors import InputError
 
@@ -20,7 +20,7 @@ def register(commands: flags.Commands) -> None:
         run,
     )
     parser.add_argument("file", metavar="FILE", help="- is standard input")
-    flags.add_output(parser, "svg", "png", "pdf")
+    output.add_output(parser, "Picture")
     add = parser.add_argument_group("picture").add_argument
     add("--kind", choices=_KINDS, help="default: by what the file holds")
     add(
@@ -36,17 +36,12 @@ def register(commands: flags.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from knotalign.cli.drawn import picture_of
     from knotalign.pictures.picture import converter
-    from knotalign.support.output import open_output
 
-    format = flags.output_format(options)
-    if format != "svg":
+    binary = output.formats(options) - {"svg"}
+    if binary:
         converter()
-    with open_output(options.output) as out:
-        if format != "svg" and out.isatty():
-            raise InputError(f"{format.upper()} is not text; give a file with -o")
-        picture = picture_of(options.file, options.record, options.kind, options.width)
-        if format == "svg":
-            out.write(picture.svg)
-        else:
-            out.buffer.write(picture.to_png() if format == "png" else picture.to_pdf())
+    with output.open_outputs(options) as outputs:
+        if shown := binary & outputs.on_terminal:
+            raise InputError(f"{min(shown).upper()} is not text; give a file with -o")
+        outputs.write([picture_of(options.file, options.record, options.kind, options.width)])
     return Status.DONE

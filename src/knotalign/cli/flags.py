@@ -3,7 +3,6 @@
 import argparse
 import re
 from collections.abc import Callable
-from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from knotalign.methods.align.options import ScoringOption
@@ -13,29 +12,6 @@ from knotalign.support.options import Option, OptionTable, QueryOption, Shared, 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
     Section = argparse._ActionsContainer
-
-_EXTENSIONS = {
-    "stockholm": (".sto", ".stk", ".sth", ".stockholm"),
-    "json": (".json", ".jsonl", ".ndjson"),
-    "tsv": (".tsv",),
-    "fasta": (".fa", ".fasta", ".afa", ".fna"),
-    "clustal": (".aln", ".clustal", ".clw"),
-    "vienna": (".dbn", ".db", ".vienna"),
-    "ct": (".ct",),
-    "bpseq": (".bpseq",),
-    "pasta": (".pasta",),
-    "rnaml": (".rnaml", ".xml"),
-    "tblout": (".tblout", ".tbl"),
-    "gff3": (".gff3", ".gff"),
-    "bed": (".bed",),
-    "svg": (".svg",),
-    "png": (".png",),
-    "pdf": (".pdf",),
-    "gfa": (".gfa",),
-    "graphml": (".graphml",),
-    "html": (".html", ".htm"),
-    "phylip": (".phy", ".phylip"),
-}
 
 
 def add_command(
@@ -56,25 +32,6 @@ def add_command(
     parser.epilog = f"example:\n  {parser.prog} {example}"
     parser.set_defaults(run=run, parser=parser)
     return parser
-
-
-def add_output(parser: argparse.ArgumentParser, *formats: str) -> None:
-    group = parser.add_argument_group("output")
-    group.add_argument("-o", "--output", metavar="FILE", help="write here, whole or not at all")
-    if formats:
-        group.add_argument(
-            "--format", choices=formats, help=f"default: by the extension of -o, else {formats[0]}"
-        )
-        parser.set_defaults(formats=formats)
-
-
-def output_format(options: argparse.Namespace) -> str:
-    from knotalign.support.output import COMPRESSION_SUFFIXES
-
-    path = PurePath((options.output or "").lower())
-    suffix = path.with_suffix("").suffix if path.suffix in COMPRESSION_SUFFIXES else path.suffix
-    implied = [name for name in options.formats if suffix in _EXTENSIONS.get(name, ())]
-    return str(options.format or [*implied, *options.formats][0])
 
 
 def add_options(parser: argparse.ArgumentParser, table: type[OptionTable]) -> dict[str, "Section"]:
@@ -137,25 +94,6 @@ def add_resources(parser: argparse.ArgumentParser) -> None:
     for option in (Shared.threads, Shared.max_memory, Shared.seed):
         if option.flags[0] not in parser._option_string_actions:
             add_option(section(parser, "resources"), option)
-
-
-def check_output_is_no_input(options: argparse.Namespace) -> None:
-    if table := getattr(options, "posteriors", None):
-        places = {x if x == "-" else Path(x).resolve() for x in (options.output or "-", table)}
-        if len(places) == 1:
-            raise InputError(
-                "--posteriors and the results would go to the same file; give -o another"
-            )
-    for flag in ("output", "posteriors"):
-        output = getattr(options, flag, None)
-        if not (isinstance(output, str) and Path(output).is_file()):
-            continue
-        for action in options.parser._actions:
-            given = None if action.option_strings else getattr(options, action.dest)
-            for source in [given] if isinstance(given, str) else given or ():
-                if Path(source).is_file() and Path(source).samefile(output):
-                    name = "-o" if flag == "output" else f"--{flag}"
-                    raise InputError(f"it is an input, and {name} would replace it", output)
 
 
 def check_one_stdin(*sources: str) -> None:

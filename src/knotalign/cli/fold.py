@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import Failures, progress
-from knotalign.cli.views import VIEWS, open_results, write_view
 from knotalign.methods.fold.options import FoldOption
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ def register(commands: flags.Commands) -> None:
         run,
     )
     parser.add_argument("sequences", metavar="SEQUENCES", help="- is standard input")
-    flags.add_output(parser, "vienna", "json", "ct", "bpseq", "stockholm", *VIEWS)
+    output.add_output(parser, "Folded")
     flags.add_options(parser, FoldOption)
     flags.section(parser, "model").add_argument(
         "--parameters", metavar="FILE", help="from 'knotalign train grammar'"
@@ -37,8 +36,6 @@ def run(options: argparse.Namespace) -> int:
     from knotalign import fold
     from knotalign.cli.grammar import trained_grammar
     from knotalign.cli.inputs import Targets
-    from knotalign.results.folded import recording_probabilities, write_folded
-    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.sequences, options.grammar, options.parameters)
     failures = Failures()
@@ -48,8 +45,10 @@ def run(options: argparse.Namespace) -> int:
         arguments["grammar"] = trained_grammar(options.grammar, options.parameters)
         results = fold(sequences, on_failure=failures, **arguments)
         stack.callback(results.close)
-        out = stack.enter_context(open_results(options))
-        advance = stack.enter_context(progress("folding", sequences.count, shown=not out.isatty()))
+        outputs = stack.enter_context(output.open_outputs(options))
+        advance = stack.enter_context(
+            progress("folding", sequences.count, shown=not outputs.on_terminal)
+        )
 
         def counted() -> Iterator[Folded]:
             for found in results:
@@ -57,12 +56,5 @@ def run(options: argparse.Namespace) -> int:
                     advance()
                 yield found
 
-        written = counted()
-        if options.posteriors:
-            table = stack.enter_context(open_output(options.posteriors))
-            written = recording_probabilities(written, table)
-        if (format := flags.output_format(options)) in VIEWS:
-            write_view(written, options, out)
-        else:
-            write_folded(written, format, out)
+        outputs.write(counted())
     return failures.status

@@ -6,8 +6,7 @@ import argparse
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from knotalign.cli import flags
-from knotalign.cli.views import VIEWS, open_results, write_view
+from knotalign.cli import flags, output
 from knotalign.methods.fold_align.options import FoldAlignOption
 from knotalign.support.errors import InputError, located
 
@@ -22,7 +21,7 @@ def register(commands: flags.Commands) -> None:
     parser.add_argument(
         "sequences", nargs="+", metavar="SEQUENCES", help="two, in one file or two; - is stdin"
     )
-    flags.add_output(parser, "stockholm", "json", *VIEWS)
+    output.add_output(parser, "FoldedPair")
     flags.add_options(parser, FoldAlignOption)
     flags.section(parser, "what is found").add_argument(
         "--posteriors", metavar="FILE", help="mea: write match probabilities here, as TSV"
@@ -32,8 +31,6 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import fold_align
-    from knotalign.results.folded_pair import write_folded_pair
-    from knotalign.support.output import open_output
 
     if options.posteriors and options.decode != "mea":
         raise InputError("--posteriors needs --decode mea")
@@ -43,17 +40,9 @@ def run(options: argparse.Namespace) -> int:
         from knotalign import read_pair_grammar
 
         arguments["parameters"] = read_pair_grammar(options.parameters)
-    with open_results(options) as out:
+    with output.open_outputs(options) as outputs:
         found = fold_align(a, b, **arguments)
-        if options.posteriors:
-            from knotalign.results.aligned import PosteriorTable
-
-            with open_output(options.posteriors) as table:
-                PosteriorTable(table).add(a.name, b.name, found.posteriors)
-        if (format := flags.output_format(options)) in VIEWS:
-            write_view(found, options, out)
-        else:
-            write_folded_pair(found, format, out)
+        outputs.write([found])
     return 0
 
 

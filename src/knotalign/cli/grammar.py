@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.methods.fold.options import FoldOption
 from knotalign.support.errors import InputError
 
@@ -21,47 +21,30 @@ def register(commands: flags.Commands) -> None:
     actions = command.add_subparsers(title="actions", metavar="ACTION", required=True)
     parser = flags.add_command(actions, "show", "print the rules", "G6 -o my.grammar", run_show)
     parser.add_argument("grammar", metavar="GRAMMAR", help=_ARGUMENT)
-    flags.add_output(parser)
+    output.add_output(parser, "Grammar", only="rules")
 
     parser = flags.add_command(
         actions, "check", "look for a structure that has two parses", "G1 my.grammar", run_check
     )
     parser.add_argument("grammars", nargs="*", metavar="GRAMMAR", help=f"{_ARGUMENT}; default: all")
     flags.add_option(parser, FoldOption.seed)
-    flags.add_output(parser, "table", "json")
+    output.add_output(parser, "Witness")
 
 
 def run_show(options: argparse.Namespace) -> int:
-    from knotalign.support.output import open_output
 
-    with open_output(options.output) as out:
-        out.write(named_grammar(options.grammar).text.rstrip() + "\n")
+    output.write_results(options, [named_grammar(options.grammar)])
     return 0
 
 
 def run_check(options: argparse.Namespace) -> int:
     from knotalign import find_ambiguity
-    from knotalign.formats.tables import write_json, write_table
     from knotalign.methods.fold.grammar import SHIPPED
-    from knotalign.support.output import open_output
 
     flags.check_one_stdin(*options.grammars)
-    records: list[dict[str, object]] = []
-    for name in options.grammars or SHIPPED:
-        found = find_ambiguity(named_grammar(name), seed=options.seed)
-        records.append(
-            {
-                "grammar": name,
-                "ambiguous": found is not None,
-                "witness": found and found.structure.to_brackets(),
-                "parses": found and found.parses,
-            }
-        )
-    with open_output(options.output) as out:
-        if flags.output_format(options) == "json":
-            write_json(records, out)
-        else:
-            write_table([records[0], *(record.values() for record in records)], out)
+    names = options.grammars or SHIPPED
+    found = [(name, find_ambiguity(named_grammar(name), seed=options.seed)) for name in names]
+    output.write_results(options, found)
     return 0
 
 

@@ -8,9 +8,8 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import Status, progress
-from knotalign.cli.views import VIEWS, open_results, write_view
 from knotalign.methods.msa.options import MsaOption
 from knotalign.support.errors import located, warn
 
@@ -36,27 +35,22 @@ def register(commands: flags.Commands) -> None:
         "--keep-aligned", action="store_true", help="treat alignments as saved graphs, not as rows"
     )
     parser.add_argument("--name", help="of the family (default: that of the first file)")
-    flags.add_output(parser, "stockholm", "json", "fasta", "clustal", "gfa", "graphml", *VIEWS)
+    output.add_output(parser, "AlignmentGraph")
     flags.add_options(parser, MsaOption)
     flags.add_resources(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     from knotalign import msa
-    from knotalign.results.multiple import write_multiple
 
     flags.check_one_stdin(*options.files)
     inputs = [each for source in options.files for each in _inputs(source, options.keep_aligned)]
     arguments = flags.arguments(options, MsaOption)
-    with open_results(options) as out:
+    with output.open_outputs(options) as outputs:
         with progress("aligning", lambda: 100) as advance:
             graph = msa(inputs, on_progress=lambda done: advance(100 * done), **arguments)
         name = options.name or graph.name or _stem(options.files[0])
-        graph = replace(graph, name=name)
-        if (format := flags.output_format(options)) in VIEWS:
-            write_view(graph, options, out)
-        else:
-            write_multiple(graph, format, out)
+        outputs.write([replace(graph, name=name)])
     return Status.DONE
 
 

@@ -28,8 +28,8 @@ from knotalign.cli import (
     serve,
     train,
 )
-from knotalign.cli.flags import check_output_is_no_input
 from knotalign.cli.messages import Status, say
+from knotalign.cli.output import check_destinations
 from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
 from knotalign.support.version import __version__
 
@@ -82,7 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", KnotalignWarning)
             warnings.showwarning = lambda message, *_, **__: say("warning", message)
             options = build_parser().parse_args(arguments)
-            check_output_is_no_input(options)
+            check_destinations(options)
             return int(options.run(options))
     except (InputError, MemoryLimitError) as error:
         say("error", error)

@@ -6,13 +6,11 @@ import argparse
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.support.errors import InputError, located
 
 if TYPE_CHECKING:
-    from knotalign import Alignment
-    from knotalign.formats.tables import Fields
-    from knotalign.profile.model import Model
+    from knotalign import ScoredRow
 
 
 def register(commands: flags.Commands) -> None:
@@ -27,29 +25,21 @@ def register(commands: flags.Commands) -> None:
     parser.add_argument(
         "alignment", metavar="ALIGNMENT", help="with a row named as the query, or an RF line"
     )
-    flags.add_output(parser, "tsv", "json")
+    output.add_output(parser, "ScoredRow")
     flags.add_scoring(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    from knotalign.formats.tables import write_json, write_tsv
-    from knotalign.support.output import open_output
 
     flags.check_one_stdin(options.query, options.alignment)
-    records = list(_scores(options))
-    with open_output(options.output) as out:
-        if flags.output_format(options) == "json":
-            write_json(records, out)
-        else:
-            write_tsv(records, ("query", "target", "score"), out, names=("query", "target"))
+    output.write_results(options, list(_scores(options)))
     return 0
 
 
-def _scores(options: argparse.Namespace) -> Iterator[Fields]:
-    from knotalign import read_alignments
+def _scores(options: argparse.Namespace) -> Iterator[ScoredRow]:
+    from knotalign import read_alignments, score
     from knotalign.cli.inputs import read_queries
     from knotalign.formats.source import source_name
-    from knotalign.methods.align.api import profile_of, score_rows
 
     arguments = flags.scoring_arguments(options)
     queries = read_queries(options.query, options)
@@ -59,22 +49,5 @@ def _scores(options: argparse.Namespace) -> Iterator[Fields]:
     if len(queries) != len(alignments):
         raise InputError(f"there are {len(queries)} queries but {len(alignments)} alignments")
     for query, alignment in zip(queries, alignments, strict=True):
-        profile = profile_of(query, **arguments)
         with located(source_name(options.alignment)):
-            query_row = _query_row(query, alignment)
-            for name, row in zip(alignment.names, alignment.rows, strict=True):
-                if (name,) != query.seed.names:
-                    score = round(score_rows(profile, query_row, row), 9)
-                    yield {"query": query.name, "target": name, "score": score}
-
-
-def _query_row(query: Model, alignment: Alignment) -> str:
-    from knotalign.rna.alphabet import GAPS
-
-    if len(query.seed.names) == 1 and query.seed.names[0] in alignment.names:
-        return alignment.rows[alignment.names.index(query.seed.names[0])]
-    if alignment.rows == query.seed.rows:
-        return "".join("N" if kept else "-" for kept in query._columns)
-    if "RF" not in alignment.column_annotations:
-        raise InputError(f"no row is named {query.name}, and no RF line marks its positions")
-    return "".join("-" if mark in GAPS else "N" for mark in alignment.column_annotations["RF"])
+            yield from score(query, alignment, **arguments)

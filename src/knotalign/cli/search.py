@@ -9,9 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.messages import progress, say
-from knotalign.cli.views import VIEWS, open_results, write_view
 from knotalign.methods.search.options import SearchOption
 from knotalign.support.errors import InputError, warn
 
@@ -30,7 +29,7 @@ def register(commands: flags.Commands) -> None:
     add = parser.add_argument
     add("query", metavar="QUERY", help="structures, families or models")
     add("databases", metavar="DATABASE", nargs="+", help="sequences; - is standard input")
-    flags.add_output(parser, "table", "json", "tblout", "gff3", "bed", "stockholm", "fasta", *VIEWS)
+    output.add_output(parser, "SearchResult")
     flags.add_query_shape(parser)
     flags.add_options(parser, SearchOption)
     flags.section(parser, "how they are found").add_argument(
@@ -41,13 +40,12 @@ def register(commands: flags.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from knotalign import search
     from knotalign.cli.inputs import read_queries
-    from knotalign.results.hit_tables import search_space
-    from knotalign.results.hits import write_hits
+    from knotalign.methods.search.result import search_space
 
     flags.check_one_stdin(options.query, *options.databases)
-    _check_files(options.databases, options.output)
-    format = flags.output_format(options)
-    journal = _journal(options.output)
+    paths = [path for path, _ in output.destinations(options)]
+    _check_files(options.databases, paths)
+    journal = next(filter(None, map(_journal, paths)), None)
     if options.resume and journal is None:
         raise InputError("--resume needs the -o FILE of the search that was interrupted")
     queries = read_queries(options.query, options)
@@ -62,38 +60,32 @@ def run(options: argparse.Namespace) -> int:
             on_progress=advance,
             **flags.arguments(options, SearchOption),
         )
-    with open_results(options) as out:
-        if format in VIEWS:
-            write_view(results, options, out)
-        else:
-            write_hits(results, format, out)
+    output.write_results(options, results)
     if journal:
         journal.unlink(missing_ok=True)
-    if format not in ("table", *VIEWS):
+    if not output.formats(options) & {"table", "html", "text"}:
         say("note", search_space(results[0]))
     return 0
 
 
-def _check_files(sources: list[str], output: str | None) -> None:
+def _check_files(sources: list[str], paths: list[str]) -> None:
     """A mistyped path must not come to light only after hours of searching."""
     for source in sources:
         if source != "-" and not Path(source).exists():
             raise InputError("cannot read it: there is no such file", source)
-    if output is not None and output != "-":
-        if Path(output).is_dir():
-            raise InputError("cannot write it: it is a directory", output)
-        if not Path(output).parent.is_dir():
-            raise InputError("cannot write it: there is no such directory", output)
+    for path in paths:
+        if Path(path).is_dir():
+            raise InputError("cannot write it: it is a directory", path)
+        if not Path(path).parent.is_dir():
+            raise InputError("cannot write it: there is no such directory", path)
 
 
-def _journal(output: str | None) -> Path | None:
+def _journal(destination: str) -> Path | None:
     """Only an output that is a file has one, not a pipe or a device."""
-    if output is None or output == "-":
+    path = Path(destination)
+    if destination == "-" or path.parent in (Path("/dev"), Path("/dev/fd")):
         return None
-    path = Path(output)
-    if path.parent in (Path("/dev"), Path("/dev/fd")) or (path.exists() and not path.is_file()):
-        return None
-    return Path(f"{output}.journal")
+    return None if path.exists() and not path.is_file() else Path(f"{destination}.journal")
 
 
 def _database(sources: list[str]) -> Iterator[Sequence]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from dataclasses import replace
 
-from knotalign.cli import flags
+from knotalign.cli import flags, output
 from knotalign.cli.grammar import named_grammar
 from knotalign.cli.messages import progress
 
@@ -31,7 +31,7 @@ def register(commands: flags.Commands) -> None:
     parser.add_argument(
         "--grammar", default="default", metavar="NAME", help="a shipped grammar, or a FILE of rules"
     )
-    flags.add_output(parser)
+    output.add_output(parser, "Grammar", only="json")
 
     parser = flags.add_command(
         kinds,
@@ -41,7 +41,7 @@ def register(commands: flags.Commands) -> None:
         run_pair_grammar,
     )
     parser.add_argument("data", nargs="+", metavar="DATA", help="alignments with SS_cons")
-    flags.add_output(parser)
+    output.add_output(parser, "PairGrammar")
 
     parser = flags.add_command(
         kinds,
@@ -52,21 +52,21 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("data", nargs="+", metavar="DATA", help="alignments with SS_cons")
     parser.add_argument("--steps", type=int, default=_STEPS, metavar="N", help=f"default: {_STEPS}")
-    flags.add_output(parser)
+    output.add_output(parser, "TrainedScoring")
     flags.add_resources(parser)
 
 
 def run_grammar(options: argparse.Namespace) -> int:
-    from knotalign import read_sequences, train_grammar, write_grammar
+    from knotalign import read_sequences, train_grammar
 
     flags.check_one_stdin(*options.data, options.grammar)
     sequences = (sequence for source in options.data for sequence in read_sequences(source))
-    write_grammar(train_grammar(sequences, named_grammar(options.grammar)), options.output or "-")
+    output.write_results(options, [train_grammar(sequences, named_grammar(options.grammar))])
     return 0
 
 
 def run_pair_grammar(options: argparse.Namespace) -> int:
-    from knotalign import read_alignments, train_pair_grammar, write_pair_grammar
+    from knotalign import read_alignments, train_pair_grammar
     from knotalign.formats.source import source_name
 
     flags.check_one_stdin(*options.data)
@@ -75,20 +75,20 @@ def run_pair_grammar(options: argparse.Namespace) -> int:
         for source in options.data
         for number, family in enumerate(read_alignments(source), 1)
     )
-    write_pair_grammar(train_pair_grammar(families), options.output or "-")
+    output.write_results(options, [train_pair_grammar(families)])
     return 0
 
 
 def run_scoring(options: argparse.Namespace) -> int:
     from knotalign import read_alignments, train_scoring
-    from knotalign.formats.tables import write_json
-    from knotalign.profile.trained import scoring_to_json
-    from knotalign.support.output import open_output
 
     flags.check_one_stdin(*options.data)
     families = [family for source in options.data for family in read_alignments(source)]
     # The output is opened first, so that a bad path does not cost a training run.
-    with open_output(options.output) as out, progress("training", lambda: options.steps) as advance:
+    with (
+        output.open_outputs(options) as outputs,
+        progress("training", lambda: options.steps) as advance,
+    ):
         scoring = train_scoring(
             families,
             steps=options.steps,
@@ -97,5 +97,5 @@ def run_scoring(options: argparse.Namespace) -> int:
             max_memory=options.max_memory,
             on_progress=advance,
         )
-        write_json([scoring_to_json(scoring)], out)
+        outputs.write([scoring])
     return 0

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 
 from knotalign.formats.recognition import Entry, parse
-from knotalign.formats.records.builder import Mender
+from knotalign.formats.records.builder import RecordBuilder
 from knotalign.formats.records.fasta import PlainRecords
 from knotalign.formats.records.row import Row
 from knotalign.formats.source import Source, open_blocks, source_name
@@ -15,7 +15,7 @@ from knotalign.rna.sequence import Sequence
 from knotalign.support import limits
 from knotalign.support.errors import InputError, located
 
-_ROWS_TO_FIND_A_GAP = 1000
+_ROWS_TO_FIND_A_GAP = 1000  # FASTA with no gap in so many rows is not aligned; chosen by hand
 
 
 def read(source: Source) -> Iterator[Sequence | Alignment | Model]:
@@ -24,9 +24,9 @@ def read(source: Source) -> Iterator[Sequence | Alignment | Model]:
     Raises ``InputError`` with file, line and cause. What it mends is reported when the file ends,
     as one ``KnotalignWarning`` for each kind.
     """
-    with Mender(source) as mender:
+    with RecordBuilder(source) as builder:
         for _, entry in _named_entries(source):
-            yield from _records(entry, mender)
+            yield from _records(entry, builder)
 
 
 def read_with_formats(source: Source) -> Iterator[tuple[str, Sequence | Alignment | Model]]:
@@ -34,7 +34,7 @@ def read_with_formats(source: Source) -> Iterator[tuple[str, Sequence | Alignmen
 
     FASTA is aligned if it has several rows, all of one length, and a gap in the first thousand.
     """
-    with Mender(source) as mender:
+    with RecordBuilder(source) as builder:
         entries = _named_entries(source)
         held: list[tuple[str, Entry | PlainRecords]] = []
 
@@ -57,23 +57,23 @@ def read_with_formats(source: Source) -> Iterator[tuple[str, Sequence | Alignmen
                 break
         else:
             if gapped and len(rows) > 1:
-                yield "aligned-fasta", mender.alignment(rows)
+                yield "aligned-fasta", builder.alignment(rows)
                 return
         for name, each in chain(held, entries):
-            yield from zip(repeat(name), _records(each, mender))
+            yield from zip(repeat(name), _records(each, builder))
 
 
 def read_sequences(source: Source) -> Iterator[Sequence]:
     """Each sequence of a file, the rows of its alignments included, under a unique name."""
-    with Mender(source) as mender:
+    with RecordBuilder(source) as builder:
         for _, entry in _named_entries(source):
             if isinstance(entry, PlainRecords):
-                yield from mender.sequences(entry)
+                yield from builder.sequences(entry)
             elif isinstance(entry, Row):
-                yield from filter(None, [mender.sequence(entry)])
+                yield from filter(None, [builder.sequence(entry)])
             else:
                 seed = entry.seed if isinstance(entry, Model) else entry
-                yield from filter(None, map(mender.admit, seed.sequences()))
+                yield from filter(None, map(builder.admit, seed.sequences()))
 
 
 def read_alignments(source: Source) -> Iterator[Alignment]:
@@ -86,8 +86,8 @@ def read_alignments(source: Source) -> Iterator[Alignment]:
         else:
             yield entry
     if rows:
-        with Mender(source) as mender:
-            yield mender.alignment(rows)
+        with RecordBuilder(source) as builder:
+            yield builder.alignment(rows)
 
 
 def read_collections(source: Source) -> list[Alignment | list[Sequence]]:
@@ -100,13 +100,13 @@ def read_collections(source: Source) -> list[Alignment | list[Sequence]]:
     alignments = [entry for entry in entries if isinstance(entry, Alignment)]
     if any(len(alignment.rows) > 1 for alignment in alignments):
         return [*alignments]
-    with Mender(source) as mender:
+    with RecordBuilder(source) as builder:
         has_gaps = any(_has_gaps(row) for row in rows if row.text.strip(GAPS))
         same_length = len({len(row.text) for row in rows}) == 1
         if has_gaps or (same_length and not any(row.structure for row in rows)):
-            return [mender.alignment(rows)]
-        singles = (mender.admit(next(alignment.sequences())) for alignment in alignments)
-        return [list(filter(None, (*map(mender.sequence, rows), *singles)))]
+            return [builder.alignment(rows)]
+        singles = (builder.admit(next(alignment.sequences())) for alignment in alignments)
+        return [list(filter(None, (*map(builder.sequence, rows), *singles)))]
 
 
 def _entries(source: Source) -> Iterator[Row | Alignment]:
@@ -123,10 +123,12 @@ def _singly(entries: Iterable[tuple[str, Entry | PlainRecords]]) -> Iterator[tup
             yield name, entry
 
 
-def _records(entry: Entry | PlainRecords, mender: Mender) -> Iterable[Sequence | Alignment | Model]:
+def _records(
+    entry: Entry | PlainRecords, builder: RecordBuilder
+) -> Iterable[Sequence | Alignment | Model]:
     if isinstance(entry, PlainRecords):
-        return mender.sequences(entry)
-    return filter(None, [mender.sequence(entry)]) if isinstance(entry, Row) else [entry]
+        return builder.sequences(entry)
+    return filter(None, [builder.sequence(entry)]) if isinstance(entry, Row) else [entry]
 
 
 def _named_entries(source: Source) -> Iterator[tuple[str, Entry | PlainRecords]]:

@@ -15,6 +15,7 @@ from knotalign.support.errors import InputError
 
 Entry = Row | Alignment | Model
 
+# The most of a file's start that is read to recognise its format; chosen by hand.
 _HEAD_LINES = 50
 _HEAD_CHARACTERS = 1 << 16
 

@@ -18,7 +18,7 @@ Lines = Iterator[tuple[int, str]]
 Blocks = Iterator[str]
 """The text in runs of whole lines, each line ended by LF."""
 
-_BLOCK_BYTES = 1 << 18
+_BLOCK_BYTES = 1 << 18  # read at a time; chosen by hand
 _UNPACKED_BYTES = 1 << 16  # fewer, since a decompressor that fails loses all of that read
 _COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _NOT_TEXT = {

@@ -1,6 +1,5 @@
-"""The one writer. It reduces each record to what a format holds, and says what it left out."""
+"""Writes sequences and alignments, reduced to what a format holds, and says what it left out."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from itertools import chain, islice, pairwise
@@ -23,40 +22,15 @@ from knotalign.rna.brackets import DOT_BRACKET
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support.errors import InputError, Message, located, phrase
-from knotalign.support.output import open_output
 
 _R = TypeVar("_R", bound=Record)
 
 
-def write(
-    records: Record | Iterable[Record],
-    destination: str | os.PathLike[str] | TextIO,
-    *,
-    format: str,
-) -> None:
-    """Write to a path, which appears whole or not at all, to an open file, or to ``"-"``.
-
-    ``format`` is stockholm, vienna, dbn, ct, bpseq, fasta, clustal, pasta, rnaml, gfa or graphml.
-    A format for sequences takes an alignment row by row, and one for alignments takes a sequence as
-    one row. What it cannot hold is counted in a ``KnotalignWarning``. Raises ``InputError`` if it
-    holds one record and there are more, or if it has too few symbols for the knots.
-
-    >>> write(Sequence("knot", "GCAGC", Structure(5, [(0, 3), (1, 4)])), "-", format="vienna")
-    >knot
-    GCAGC
-    ([.)]
+def write_records(records: Iterable[Record], out: TextIO, *, format: str) -> None:
+    """A format for sequences takes an alignment row by row, and one for alignments takes a sequence
+    as one row. Raises ``InputError`` if the format holds one record and there are more.
     """
-    if format not in CAPACITIES:
-        raise InputError(f"{format!r} is not a format to write; use {', '.join(CAPACITIES)}")
-    stream = iter([records] if isinstance(records, Record) else records)
-    if isinstance(destination, str | os.PathLike):
-        with open_output(destination) as out:
-            _write(stream, format, out)
-    else:
-        _write(stream, format, destination)
-
-
-def _write(records: Iterator[Record], format: str, out: TextIO) -> None:
+    records = iter(records)
     capacity = CAPACITIES[format]
     losses = Losses(capacity.title)
     if format == "fasta":

@@ -15,11 +15,11 @@ from knotalign.rna.alignment import Alignment
 from knotalign.rna.structure import Structure, restricted
 from knotalign.support.text import counted
 
-MOST_ROWS = 1000
-_MOST_NAMED_ROWS = 120
-_WIDEST_NAME = 190
-_RARE = 0.1
-_BARS = 36
+MOST_ROWS = 1000  # drawn; of more, an even sample is; chosen by eye
+_MOST_NAMED_ROWS = 120  # a taller alignment is drawn without names; chosen by eye
+_WIDEST_NAME = 190  # pixels; chosen by eye
+_RARE = 0.1  # an overview omits unpaired columns with a lower share of residues; chosen by eye
+_BARS = 36  # pixels for the bars over the columns; chosen by eye
 _PAIRED = (Cell.COMPENSATORY, Cell.CONSISTENT, Cell.CONSERVED, Cell.BROKEN, Cell.AMBIGUOUS)
 
 

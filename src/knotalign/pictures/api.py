@@ -26,8 +26,8 @@ Kind = Literal["layout", "arcs", "two-structures", "alignment", "dot-plot", "gra
 Pairwise = AlignedTarget | Comparison | FoldedPair
 Subject = Sequence | Alignment | Model | Folded | Pairwise | ConservedKnot | SearchResult
 
-_WIDTHS = range(100, 50_001)
-_LONGEST_LAYOUT = 6000
+_WIDTHS = range(100, 50_001)  # the pixels that may be asked for; chosen by hand
+_LONGEST_LAYOUT = 6000  # nt, which bounds a layout's time; chosen by hand
 
 
 def draw(subject: Subject, kind: Kind | None = None, *, width: int | None = None) -> Picture:

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from knotalign.pictures.palette import INK, MUTED, PAPER, RULE
 from knotalign.pictures.picture import Picture
 
+# Sizes are in pixels, and chosen by eye.
 WIDTH = 1100
 MONOSPACE = "Liberation Mono,Menlo,Consolas,DejaVu Sans Mono,monospace"
 SMALLEST_LETTER_STEP = 7

@@ -13,11 +13,11 @@ from knotalign.pictures.track import Partners, Track, pair_keys
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 
-_SMALLEST = 0.001
-_SMALLEST_SIDE = 2.0
+_SMALLEST = 0.001  # the least probability that gets a dot; chosen by eye
+_SMALLEST_SIDE = 2.0  # pixels for a certain pair, however long the sequence; chosen by eye
 _SHADES = ((0.5, palette.INK), (0.1, "#707070"), (_SMALLEST, "#B0B0B0"))
-_LEFT = 76
-_ENTROPY = 60
+_LEFT = 76  # pixels of margin; chosen by eye
+_ENTROPY = 60  # pixels for the entropy bars; chosen by eye
 
 
 def dot_plot(sequence: Sequence, width: int | None = None) -> Picture:

@@ -14,6 +14,7 @@ from knotalign.rna.structure import Structure
 from knotalign.support.text import counted
 
 _OTHER = palette.tint(palette.RULE, 0.6)
+# Sizes are in pixels, and chosen by eye.
 _STEP = 26
 _LANE = 23
 _RADIUS = 7

@@ -9,10 +9,10 @@ from knotalign.pictures.canvas import WIDTH, Canvas, Key, line, shortened, text_
 from knotalign.pictures.picture import Picture
 from knotalign.support.text import counted
 
-MOST_TARGETS = 25
-_MOST_NUMBERED = 100
-_TALLEST = 56
-_LEFT = 56
+MOST_TARGETS = 25  # the most database sequences drawn; chosen by eye
+_MOST_NUMBERED = 100  # the most hits that show their rank; chosen by eye
+_TALLEST = 56  # pixels that the best score adds to its bar; chosen by eye
+_LEFT = 56  # pixels of margin; chosen by eye
 _CLASSES = (
     (1e-6, Key("E ≤ 1e-6", (palette.BLUE,))),
     (0.01, Key("E ≤ 0.01", (palette.tint(palette.BLUE, 0.45),))),

@@ -11,7 +11,7 @@ from knotalign.pictures.track import Partners, base_fills, pair_keys, pair_summa
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 
-_PADDING = 3.2
+_PADDING = 3.2  # around the bases, in steps of the backbone; chosen by eye
 
 
 def layout(sequence: Sequence, width: int | None = None) -> Picture:

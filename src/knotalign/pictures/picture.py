@@ -5,8 +5,8 @@ from types import ModuleType
 
 from knotalign.support.errors import InputError
 
-_PNG_SCALE = 2
-_PNG_PIXELS = 60e6
+_PNG_SCALE = 2  # pixels of a PNG along each of the SVG, as on a dense screen
+_PNG_PIXELS = 60e6  # the most in a PNG, which bounds its memory; chosen by hand
 
 
 @dataclass(frozen=True)

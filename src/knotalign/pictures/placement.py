@@ -21,13 +21,14 @@ from knotalign.rna.crossing import Pair, first_fit_layers
 from knotalign.rna.stems import stems
 from knotalign.rna.structure import Structure, one_partner_each
 
-_LONGEST_KNOT = 150
-_MOST_STEMS_CROSSED = 3
-_CLEARANCE = 1.6
-_SWOLLEN = 5.0
-_PIVOTS = 200
-_SPREAD = 0.45
-_FEW_TANGLES = 10
+# Distances are in steps of the backbone. All values are chosen by hand.
+_LONGEST_KNOT = 150  # nt that a local knot may span
+_MOST_STEMS_CROSSED = 3  # by a stem that is laid out as a helix of a local knot
+_CLEARANCE = 1.6  # bases that are closer push each other apart
+_SWOLLEN = 5.0  # the same, while a tangle is being opened
+_PIVOTS = 200  # the most bases from which distances along the graph are measured
+_SPREAD = 0.45  # the least distance in the plane, as a share of that along the graph
+_FEW_TANGLES = 10  # below this, a layout is mended locally
 
 Term = Callable[[Points], tuple[float, Points]]
 """An energy and its gradient."""

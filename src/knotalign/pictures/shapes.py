@@ -16,9 +16,9 @@ from knotalign.rna.stems import Stem, knots, stems
 from knotalign.rna.structure import Structure
 
 Points = NDArray[np.complex128]
-RUNG = 1.7
-_HELIX_WEIGHT = 6.0
-_LOOP_WEIGHT = 0.5
+RUNG = 1.7  # the length of a pair, in steps of the backbone; chosen by eye
+_HELIX_WEIGHT = 6.0  # how firmly a helix keeps its shape; chosen by eye
+_LOOP_WEIGHT = 0.5  # the same for a loop
 
 
 class Shape(NamedTuple):

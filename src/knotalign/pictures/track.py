@@ -10,8 +10,8 @@ from knotalign.rna.crossing import Pair
 from knotalign.rna.structure import Structure
 from knotalign.support.text import counted
 
-_WIDEST_STEP = 16
-_LONGEST_LETTERED = 200
+_WIDEST_STEP = 16  # the most pixels for a column; chosen by eye
+_LONGEST_LETTERED = 200  # columns up to which a picture widens to show letters; chosen by eye
 
 
 class Partners:

@@ -1,14 +1,16 @@
 """The results of ``compare``, in each of its output formats."""
 
+from array import array
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TextIO
 
 import numpy as np
 
+from knotalign.formats import tables
 from knotalign.formats.records.names import row_name
-from knotalign.formats.tables import Fields, write_json, write_tsv
-from knotalign.formats.writer import write
+from knotalign.formats.tables import Fields
+from knotalign.formats.writer import write_records
 from knotalign.methods.compare.result import Comparison
 from knotalign.rna.alignment import Alignment
 from knotalign.support.errors import InputError, phrase, warn
@@ -17,24 +19,35 @@ from knotalign.support.options import use_format
 _COLUMNS = ("a", "b", "distance", "score", "bound", "proven", "method", "a_row", "b_row")
 
 
-def write_compared(results: Iterable[Comparison], format: str, out: TextIO) -> None:
-    if format == "json":
-        write_json(map(_fields, results), out)
-    elif format == "tsv":
-        write_tsv(map(_fields, results), _COLUMNS, out, names=("a", "b"))
-    else:
-        write(map(_annotated, results), out, format=format)
+def write_json(results: Iterable[Comparison], out: TextIO) -> None:
+    tables.write_json(map(_fields, results), out)
 
 
-def write_phylip(names: list[str], results: Iterable[Comparison], out: TextIO) -> None:
-    """A square matrix, with the names whole as in relaxed PHYLIP."""
+def write_tsv(results: Iterable[Comparison], out: TextIO) -> None:
+    tables.write_tsv(map(_fields, results), _COLUMNS, out, names=("a", "b"))
+
+
+def write_stockholm(results: Iterable[Comparison], out: TextIO) -> None:
+    write_records(map(_annotated, results), out, format="stockholm")
+
+
+def write_phylip(results: Iterable[Comparison], out: TextIO, *, names: Iterable[str] = ()) -> None:
+    """A square matrix, with the names whole as in relaxed PHYLIP.
+
+    ``names`` must have rows even if all their comparisons failed.
+    """
     place = {name: index for index, name in enumerate(names)}
-    distances = np.where(np.eye(len(names)), 0, np.nan)
+    first, second, values = array("i"), array("i"), array("d")
     unproven = 0
     for found in results:
-        i, j = place[found.a.name], place[found.b.name]
-        distances[i, j] = distances[j, i] = found.distance
+        if found.distance is None or found.a.name == found.b.name:
+            raise InputError("PHYLIP holds edit distances between structures of different names")
+        first.append(place.setdefault(found.a.name, len(place)))
+        second.append(place.setdefault(found.b.name, len(place)))
+        values.append(found.distance)
         unproven += not found.proven
+    distances = np.where(np.eye(len(place)), 0, np.nan)
+    distances[first, second] = distances[second, first] = values
     if np.isnan(distances).any():
         raise InputError(
             phrase("PHYLIP needs every distance, and some failed; {}", use_format("tsv"))
@@ -47,8 +60,8 @@ def write_phylip(names: list[str], results: Iterable[Comparison], out: TextIO) -
                 use_format("tsv"),
             )
         )
-    out.write(f"{len(names)}\n")
-    for name, row in zip(names, distances, strict=True):
+    out.write(f"{len(place)}\n")
+    for name, row in zip(place, distances, strict=True):
         out.write(f"{row_name(name):10} {' '.join(f'{each:.10g}' for each in row)}\n")
 
 

@@ -5,21 +5,25 @@ from dataclasses import replace
 from itertools import chain
 from typing import TextIO
 
-from knotalign.formats.tables import Fields, write_json, write_table
-from knotalign.formats.writer import write
+from knotalign.formats import tables
+from knotalign.formats.tables import Fields
+from knotalign.formats.writer import write_records
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.rna.alignment import Alignment
 
 _HEADER = ("family", "rank", "score", "pvalue", "support", "name", "start", "end", "structure")
 
 
-def write_discovered(knots: Iterable[ConservedKnot], format: str, out: TextIO) -> None:
-    if format == "json":
-        write_json(map(_fields, knots), out)
-    elif format == "table":
-        write_table(chain([_HEADER], *map(_lines, knots)), out)
-    else:
-        write(map(_annotated, knots), out, format=format)
+def write_table(knots: Iterable[ConservedKnot], out: TextIO) -> None:
+    tables.write_table(chain([_HEADER], *map(_lines, knots)), out)
+
+
+def write_json(knots: Iterable[ConservedKnot], out: TextIO) -> None:
+    tables.write_json(map(_fields, knots), out)
+
+
+def write_stockholm(knots: Iterable[ConservedKnot], out: TextIO) -> None:
+    write_records(map(_annotated, knots), out, format="stockholm")
 
 
 def _fields(knot: ConservedKnot) -> Fields:

@@ -1,22 +1,20 @@
 """The result of ``fold-align``, in each of its output formats."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import TextIO
 
-import numpy as np
-
-from knotalign.formats.tables import Fields, write_json
-from knotalign.formats.writer import write
-from knotalign.methods.fold_align.result import FoldedPair
-from knotalign.results.merging import confidence_digits
-from knotalign.rna.alignment import Alignment, code_matrix, residue_numbers
+from knotalign.formats import tables
+from knotalign.formats.tables import Fields
+from knotalign.formats.writer import write_records
+from knotalign.methods.fold_align.result import FoldedPair, annotated
 
 
-def write_folded_pair(found: FoldedPair, format: str, out: TextIO) -> None:
-    if format == "json":
-        write_json([_fields(found)], out)
-    else:
-        write(annotated(found), out, format=format)
+def write_json(results: Iterable[FoldedPair], out: TextIO) -> None:
+    tables.write_json(map(_fields, results), out)
+
+
+def write_stockholm(results: Iterable[FoldedPair], out: TextIO) -> None:
+    write_records(map(annotated, results), out, format="stockholm")
 
 
 def _fields(found: FoldedPair) -> Fields:
@@ -42,41 +40,3 @@ def _fields(found: FoldedPair) -> Fields:
 
 def _rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 6)
-
-
-def annotated(found: FoldedPair) -> Alignment:
-    alignment = found.alignment()
-    if found.log_probability is None:
-        choice = "Maximum expected accuracy"
-    else:
-        choice = f"The optimum (ln P = {found.log_probability:.2f})"
-    ensemble = "a pruned ensemble of" if found.pruned else "all"
-    notes = [f"{choice} over {ensemble} structural alignments (method: {found.method})."]
-    if found.pins:
-        notes.append(f"Only with the pins {','.join(f'{i + 1}:{k + 1}' for i, k in found.pins)}.")
-    if found.structure.crossing_pairs:
-        notes.append("The crossing stems were added afterwards, by a heuristic.")
-    return replace(
-        alignment,
-        file_annotations=tuple(("CC", note) for note in notes),
-        residue_annotations=_confidence(found, alignment),
-    )
-
-
-def _confidence(found: FoldedPair, alignment: Alignment) -> dict[tuple[str, str], str]:
-    """``PP`` lines: the probability that a residue has this match, or none."""
-    if found.posteriors is None:
-        return {}
-    matrix, lines = found.posteriors.matrix(), {}
-    numbers = residue_numbers(code_matrix(alignment))
-    for name, table, own, other in zip(
-        alignment.names, (matrix, matrix.T), numbers, numbers[::-1], strict=True
-    ):
-        present = own >= 0
-        own, other = own[present], other[present]
-        chances = 1 - table.sum(axis=1)
-        chances[other >= 0] = table[own[other >= 0], other[other >= 0]]
-        line = np.full(alignment.length, b".")
-        line[present] = np.frombuffer(confidence_digits(chances.clip(0, 1)), dtype="S1")
-        lines[name, "PP"] = line.tobytes().decode()
-    return lines

@@ -1,12 +1,14 @@
 """Hits as features for a genome browser: GFF3 and BED."""
 
 import re
-from collections.abc import Sequence
 from typing import TextIO
 
 from knotalign.formats.records.names import row_name
-from knotalign.methods.search.result import SearchResult
-from knotalign.results.hit_tables import evalue_text
+from knotalign.methods.search.result import (
+    Searched,
+    evalue_text,
+    hits_of,
+)
 
 # The Sequence Ontology's term for a match by similarity: a family may be a gene or a cis element.
 _TYPE = "nucleotide_match"
@@ -23,9 +25,9 @@ def _escaped(text: str, reserved: re.Pattern[str] = _RESERVED_IN_VALUE) -> str:
     return reserved.sub(lambda found: "%" + found[0].encode().hex("%").upper(), text)
 
 
-def write_gff3(results: Sequence[SearchResult], out: TextIO) -> None:
+def write_gff3(results: Searched, out: TextIO) -> None:
     out.write("##gff-version 3\n")
-    for number, hit in enumerate((hit for result in results for hit in result.hits), 1):
+    for number, hit in enumerate(hits_of(results), 1):
         attributes = {
             "ID": f"hit{number}",
             "Name": _escaped(hit.query.name),
@@ -42,10 +44,7 @@ def write_gff3(results: Sequence[SearchResult], out: TextIO) -> None:
         print(*columns, sep="\t", file=out)
 
 
-def write_bed(results: Sequence[SearchResult], out: TextIO) -> None:
-    for result in results:
-        name = row_name(result.query.name)
-        for hit in result.hits:
-            score = min(max(round(hit.score), 0), 1000)
-            columns = row_name(hit.target), hit.start, hit.end, name, score, hit.strand
-            print(*columns, sep="\t", file=out)
+def write_bed(results: Searched, out: TextIO) -> None:
+    for hit in hits_of(results):
+        name, score = row_name(hit.query.name), min(max(round(hit.score), 0), 1000)
+        print(row_name(hit.target), hit.start, hit.end, name, score, hit.strand, sep="\t", file=out)

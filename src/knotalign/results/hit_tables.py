@@ -1,13 +1,21 @@
 """Hits as padded tables: a report to read, and the layout of Infernal's ``--tblout``."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from knotalign.formats.records.names import row_name
 from knotalign.formats.tables import write_table
-from knotalign.methods.search.result import Hit, SearchResult
+from knotalign.methods.search.result import (
+    Hit,
+    Searched,
+    SearchResult,
+    ends_along_strand,
+    evalue_text,
+    hits_of,
+    search_space,
+)
 
-INCLUSION_EVALUE = 0.01
+INCLUSION_EVALUE = 0.01  # the most for a hit marked "!"; the default of Infernal's --incE
 _REPORT_HEADER = (
     *("rank", "E-value", "score", "bias", "target", "start", "end", "strand"),
     *("truncated", "missing stems", "description"),
@@ -20,24 +28,7 @@ _TBLOUT_HEADER = (
 _INFERNAL_PASS = {"no": 1, "5'": 2, "3'": 3, "5'&3'": 4}
 
 
-def ends_along_strand(hit: Hit) -> tuple[int, int]:
-    """The positions, from 1, of the hit's 5' and 3' residues."""
-    return (hit.start + 1, hit.end) if hit.strand == "+" else (hit.end, hit.start + 1)
-
-
-def evalue_text(hit: Hit) -> str:
-    return f"{hit.evalue:.2g}"
-
-
-def search_space(result: SearchResult) -> str:
-    plural = "s" * (result.sequences != 1)
-    return (
-        f"search space {result.search_space_mb:.9g} Mb; "
-        f"read {result.residues:,} nt in {result.sequences:,} sequence{plural}"
-    )
-
-
-def write_report(results: Sequence[SearchResult], out: TextIO) -> None:
+def write_report(results: Iterable[SearchResult], out: TextIO) -> None:
     """For each query: the search space, its hits, and what each stage passed."""
     for number, result in enumerate(results):
         query = result.query
@@ -64,8 +55,8 @@ def _report_rows(result: SearchResult) -> Iterator[tuple[object, ...]]:
         )
 
 
-def write_tblout(results: Sequence[SearchResult], out: TextIO) -> None:
-    rows = [_tblout_row(hit) for result in results for hit in result.hits]
+def write_tblout(results: Searched, out: TextIO) -> None:
+    rows = [_tblout_row(hit) for hit in hits_of(results)]
     rule = ["-" * len(title) for title in _TBLOUT_HEADER]
     write_table([_TBLOUT_HEADER, ["#" + rule[0][1:], *rule[1:]], *rows], out)
 

@@ -1,37 +1,27 @@
 """The results of ``search``, in each of its output formats."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import closing
+from itertools import groupby
 from typing import TextIO
 
+from knotalign.formats import tables
 from knotalign.formats.records.fasta import fasta_record
 from knotalign.formats.records.fitting import Losses
 from knotalign.formats.records.names import row_name
-from knotalign.formats.tables import Fields, write_json
-from knotalign.methods.search.result import Hit, SearchResult
-from knotalign.results import hit_features, hit_tables
-from knotalign.results.aligned import write_stockholm
-from knotalign.results.hit_tables import ends_along_strand, evalue_text
-from knotalign.results.merging import Pile
+from knotalign.formats.tables import Fields
+from knotalign.methods.align.merging import MergedAlignment
+from knotalign.methods.search.result import Hit, Searched, ends_along_strand, evalue_text, hits_of
+from knotalign.profile.model import Model
+from knotalign.results.aligned import lay_out_stockholm
 from knotalign.rna.alphabet import encode
 from knotalign.support.errors import warn
 from knotalign.support.unique_names import UniqueNames
 
-Results = Sequence[SearchResult]
 
-
-def write_hits(results: Results, format: str, out: TextIO) -> None:
-    """Write the hits of each query in turn."""
-    _WRITERS[format](results, out)
-
-
-def _hits(results: Results) -> Iterator[Hit]:
-    return (hit for result in results for hit in result.hits)
-
-
-def _write_json(results: Results, out: TextIO) -> None:
+def write_json(results: Searched, out: TextIO) -> None:
     losses = Losses("the structure field")
-    write_json((_fields(hit, losses) for hit in _hits(results)), out)
+    tables.write_json((_fields(hit, losses) for hit in hits_of(results)), out)
     losses.report()
 
 
@@ -62,35 +52,31 @@ def _summary(hit: Hit) -> str:
     return " ".join((scores, *hit.description.split()))
 
 
-def _write_fasta(results: Results, out: TextIO) -> None:
+def write_fasta(results: Searched, out: TextIO) -> None:
     with closing(UniqueNames()) as names:
-        for hit in _hits(results):
+        for hit in hits_of(results):
             out.write(fasta_record(names.claim(_label(hit)), _summary(hit), hit.sequence))
 
 
-def _write_stockholm(results: Results, out: TextIO) -> None:
+def write_stockholm(results: Searched, out: TextIO) -> None:
     """One alignment for each query. That of a family without hits would have no rows."""
     empty = []
-    for result in results:
-        if not result.hits and len(result.query.seed.rows) > 1:
-            empty.append(result.query.name)
+    for query, hits in _by_query(results):
+        if not hits and len(query.seed.rows) > 1:
+            empty.append(query.name)
             continue
-        with closing(Pile(result.query)) as pile:
-            for hit in result.hits:
-                pile.add_row(_label(hit), _summary(hit), hit.sequence, hit.matches, hit.confidence)
-                pile.pruned |= hit.confidence is not None
-            write_stockholm(pile, out)
+        with closing(MergedAlignment(query)) as merged:
+            for hit in hits:
+                merged.add_row(
+                    _label(hit), _summary(hit), hit.sequence, hit.matches, hit.confidence
+                )
+                merged.pruned |= hit.confidence is not None
+            lay_out_stockholm(merged, out)
     if empty:
         others = f" and {len(empty) - 1} more" if len(empty) > 1 else ""
         warn(f"no hits, and so no alignment, for {empty[0]}{others}")
 
 
-_WRITERS: dict[str, Callable[[Results, TextIO], None]] = {
-    "table": hit_tables.write_report,
-    "json": _write_json,
-    "tblout": hit_tables.write_tblout,
-    "gff3": hit_features.write_gff3,
-    "bed": hit_features.write_bed,
-    "stockholm": _write_stockholm,
-    "fasta": _write_fasta,
-}
+def _by_query(results: Searched) -> Iterator[tuple[Model, list[Hit]]]:
+    for source, run in groupby(results, lambda each: each.query if isinstance(each, Hit) else each):
+        yield source if isinstance(source, Model) else source.query, list(hits_of(run))

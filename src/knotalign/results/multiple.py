@@ -1,24 +1,32 @@
 """The result of ``msa``, in each of its output formats."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TextIO
 
-from knotalign.formats.tables import Fields, write_json
-from knotalign.formats.writer import write
+from knotalign.formats import tables
+from knotalign.formats.records.fitting import Record
+from knotalign.formats.tables import Fields
+from knotalign.formats.writer import write_records
 from knotalign.rna.alignment_graph import AlignmentGraph
 from knotalign.rna.alphabet import encode
 from knotalign.rna.structure import one_partner_each
 from knotalign.support.errors import warn
 
 
-def write_multiple(graph: AlignmentGraph, format: str, out: TextIO) -> None:
-    if format == "json":
-        write_json([_fields(graph)], out)
-    elif format == "stockholm" and graph.predicted:
-        note = f"The SS of {len(graph.predicted)} of the {len(graph.rows)} rows is predicted."
-        write(replace(graph, file_annotations=(("CC", note),)), out, format=format)
-    else:
-        write(graph, out, format=format)
+def write_json(graphs: Iterable[AlignmentGraph], out: TextIO) -> None:
+    tables.write_json(map(_fields, graphs), out)
+
+
+def write_stockholm(graphs: Iterable[AlignmentGraph], out: TextIO) -> None:
+    write_records(map(_annotated, graphs), out, format="stockholm")
+
+
+def _annotated(graph: Record) -> Record:
+    if not (isinstance(graph, AlignmentGraph) and graph.predicted):
+        return graph
+    note = ("CC", f"The SS of {len(graph.predicted)} of the {len(graph.rows)} rows is predicted.")
+    return replace(graph, file_annotations=(*graph.file_annotations, note))
 
 
 def _fields(graph: AlignmentGraph) -> Fields:

@@ -1,4 +1,4 @@
-"""What ``knotalign.msa`` returns."""
+"""An alignment as a graph, which ``knotalign.msa`` returns."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.rna.alignment import Alignment, code_matrix
+from knotalign.rna.crossing import Pair
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure, restricted
 
 Columns = list[NDArray[np.intp]]
 """For each member, the column of each residue."""
+Edges = dict[Pair, list[int]]
+"""For each two nodes, the numbers of the members that join them."""
 
 
 class Group(NamedTuple):
@@ -88,3 +91,27 @@ def columns_of(alignment: Alignment) -> tuple[Columns, Structure | None]:
     used = np.asarray(present.any(axis=0))
     consensus = alignment.structure and restricted(alignment.structure, used)
     return [np.flatnonzero(row) for row in present[:, used]], consensus
+
+
+def node_keys(columns: NDArray[np.intp], letters: str) -> NDArray[np.intp]:
+    return np.asarray(columns << 8 | np.frombuffer(letters.encode(), dtype=np.uint8))
+
+
+def fused_nodes(
+    keys: list[NDArray[np.intp]],
+) -> tuple[str, NDArray[np.intp], list[NDArray[np.intp]]]:
+    """A node for each different key: the letters, the columns, and the node of each key."""
+    nodes = np.unique(np.concatenate(keys))
+    return (
+        (nodes & 255).astype(np.uint8).tobytes().decode(),
+        np.unique(nodes >> 8, return_inverse=True)[1],
+        [np.searchsorted(nodes, own) for own in keys],
+    )
+
+
+def edge_users(of_each_member: Iterable[Iterable[Pair]]) -> Edges:
+    edges: Edges = {}
+    for number, own in enumerate(of_each_member):
+        for edge in own:
+            edges.setdefault(edge, []).append(number)
+    return dict(sorted(edges.items()))

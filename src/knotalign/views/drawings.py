@@ -8,6 +8,7 @@ from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 
+# The largest alignment that gets a picture on a page; chosen by hand, to keep a browser quick.
 _MOST_COLUMNS = 5_000
 _MOST_CELLS = 500_000
 

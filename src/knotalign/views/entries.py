@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from knotalign.methods.align.merging import MergedAlignment
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.methods.compare.result import Comparison
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.methods.fold.result import Folded
+from knotalign.methods.fold.result import annotated as annotated_fold
 from knotalign.methods.fold_align.result import FoldedPair
-from knotalign.methods.search.result import Hit
+from knotalign.methods.fold_align.result import annotated as annotated_pair
+from knotalign.methods.search.result import Hit, ends_along_strand, evalue_text
 from knotalign.profile.model import as_model
-from knotalign.results import folded, folded_pair
-from knotalign.results.hit_tables import ends_along_strand, evalue_text
-from knotalign.results.merging import Pile
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alignment_graph import AlignmentGraph
 from knotalign.rna.sequence import Sequence
@@ -106,7 +106,7 @@ def fold(found: Folded) -> Entry:
     return Entry(
         found.name + f", sample {found.rank}" * (found.method == "sample"),
         facts,
-        lambda: Panel(folded.annotated(found), partial(drawings.of_sequence, found.sequence)),
+        lambda: Panel(annotated_fold(found), partial(drawings.of_sequence, found.sequence)),
         ("Knots not proven: crossing stems come from a heuristic, or from a constraint.",)
         * guessed,
     )
@@ -123,7 +123,7 @@ def fold_align(found: FoldedPair) -> Entry:
     return Entry(
         f"{found.a.name} and {found.b.name}",
         facts,
-        lambda: _drawn(folded_pair.annotated(found)),
+        lambda: _drawn(annotated_pair(found)),
         (pruned,) * found.pruned + (_ADDED_KNOTS,) * bool(found.structure.crossing_pairs),
     )
 
@@ -192,10 +192,10 @@ def _under_query(
     matches: NDArray[np.int32],
     confidence: NDArray[np.float32] | None,
 ) -> Panel:
-    with closing(Pile(as_model(query))) as pile:
-        pile.add_row(target.name, "", target.residues, matches, confidence)
-        upper, lower = pile.rows()
-        structure = pile.structure()
+    with closing(MergedAlignment(as_model(query))) as merged:
+        merged.add_row(target.name, "", target.residues, matches, confidence)
+        upper, lower = merged.rows()
+        structure = merged.structure()
     names = query.name, target.name + "_2" * (query.name == target.name)
     digits = {(names[1], "PP"): lower.confidence} if lower.confidence else {}
     rows = upper.residues, lower.residues

@@ -13,7 +13,7 @@ from knotalign.views.lines import runs, stem_paints
 from knotalign.views.terminal import Painter
 
 _STOCKHOLM_LINE = re.compile(r"(#=GC SS_cons +|#=GR \S+ SS +|[^#\s]\S* +)(\S+)")
-_MOST_LINES_HELD = 20_000
+_MOST_LINES_HELD = 20_000  # of a record that waits for its structure line; chosen by hand
 
 
 class Highlighter(io.TextIOBase):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, TextIO
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -19,14 +19,19 @@ from knotalign.views import lines
 from knotalign.views.report import Entry, Numbering, Section, fact_text
 from knotalign.views.sections import Results, sections
 
-_FOLDED_ROWS = 500
-_ROWS_THAT_WRAP = 16
-_BLOCK_COLUMNS = 100
+_FOLDED_ROWS = 500  # a table's rows beyond these are hidden at first; chosen by hand
+_ROWS_THAT_WRAP = 16  # a taller alignment scrolls instead; chosen by hand
+_BLOCK_COLUMNS = 100  # in each block of a wrapped alignment; chosen by hand
 
 
-def page(title: str, results: Results) -> str:
+def page(title: str, results: Results, *, include_seed: bool = False) -> str:
     """One file that holds all it needs."""
-    return _render("page.html", title=title, body=Markup(fragment(results)), version=__version__)
+    body = _fragment(results, _PageBudget(), assets=True, include_seed=include_seed)
+    return _render("page.html", title=title, body=Markup(body), version=__version__)
+
+
+def write_page(results: Results, out: TextIO, *, command: str, include_seed: bool = False) -> None:
+    out.write(page(f"knotalign {command}", results, include_seed=include_seed))
 
 
 def fragment(results: Results, *, assets: bool = True) -> str:
@@ -35,13 +40,13 @@ def fragment(results: Results, *, assets: bool = True) -> str:
     Without ``assets`` it has no style and no script, and the page must load ``stylesheet()`` and
     ``script()`` once.
     """
-    return _fragment(results, _Allowance(), assets)
+    return _fragment(results, _PageBudget(), assets)
 
 
 def notebook_output(results: Results) -> str:
     """A smaller fragment, since a notebook stores every output."""
-    allowance = _Allowance(table_rows=1_000, panels=50, rows=100, columns=5_000, pictures=5)
-    return _fragment(results, allowance, assets=True)
+    budget = _PageBudget(table_rows=1_000, panels=50, rows=100, columns=5_000, pictures=5)
+    return _fragment(results, budget, assets=True)
 
 
 def stylesheet() -> str:
@@ -71,8 +76,8 @@ def _render(template: str, **values: object) -> str:
 
 
 @dataclass
-class _Allowance:
-    """What one page may still hold, so that a browser stays quick.
+class _PageBudget:
+    """What one page may still hold, so that a browser stays quick. All are chosen by hand.
 
     ``rows``, ``columns`` and ``cells`` limit each alignment, and are not used up.
     """
@@ -98,36 +103,38 @@ class _Allowance:
         return min(self.pictures, self.picture_bytes) > 0
 
 
-def _fragment(results: Results, allowance: _Allowance, assets: bool) -> str:
-    laid_out = [_section(section, allowance) for section in sections(results)]
+def _fragment(
+    results: Results, budget: _PageBudget, assets: bool, include_seed: bool = False
+) -> str:
+    laid_out = [_section(each, budget) for each in sections(results, include_seed=include_seed)]
     return _render("results.html", sections=laid_out, assets=assets)
 
 
-def _section(section: Section, allowance: _Allowance) -> dict[str, Any]:
+def _section(section: Section, budget: _PageBudget) -> dict[str, Any]:
     listed: list[Entry] = []
     caveats: Counter[str] = Counter()
     count = 0
     for count, entry in enumerate(section.entries, 1):
         caveats.update(entry.caveats)
-        if count <= max(allowance.table_rows, 1):
+        if count <= max(budget.table_rows, 1):
             listed.append(entry)
-    allowance.table_rows -= len(listed)
+    budget.table_rows -= len(listed)
     overview = None
-    if allowance.letters > 0 and section.overview and (whole := section.overview()):
+    if budget.letters > 0 and section.overview and (whole := section.overview()):
         overview = {
             "title": whole.title,
-            "picture": allowance.drawn(whole.picture) if allowance.may_draw else None,
-            "text": whole.alignment and _text(whole.alignment, {}, allowance, whole.rows),
+            "picture": budget.drawn(whole.picture) if budget.may_draw else None,
+            "text": whole.alignment and _text(whole.alignment, {}, budget, whole.rows),
         }
     panels = []
     for entry in listed:
-        if min(allowance.panels, allowance.letters) <= 0:
+        if min(budget.panels, budget.letters) <= 0:
             break
-        allowance.panels -= 1
+        budget.panels -= 1
         panel = entry.panel()
-        undrawn = not allowance.may_draw
-        picture = allowance.drawn(panel.draw()) if panel.draw and allowance.may_draw else None
-        text = _text(panel.alignment, panel.numberings, allowance)
+        undrawn = not budget.may_draw
+        picture = budget.drawn(panel.draw()) if panel.draw and budget.may_draw else None
+        text = _text(panel.alignment, panel.numberings, budget)
         panels.append({"entry": entry, "picture": picture, "undrawn": undrawn, "text": text})
     facts = [(name, fact) for entry in listed for name, fact in entry.facts.items()]
     filled = {name for name, fact in facts if fact not in (None, "")}
@@ -164,17 +171,17 @@ def _rounded_up(letters: int) -> int:
 def _text(
     alignment: Alignment,
     numberings: Mapping[str, Numbering],
-    allowance: _Allowance,
+    budget: _PageBudget,
     rows: int = 0,
 ) -> dict[str, Any]:
     """Few rows are wrapped. Many are not, so that partners stay level, and scroll instead."""
     columns = alignment.length
-    if columns > allowance.columns:
-        alignment = _first_columns(alignment, allowance.columns)
+    if columns > budget.columns:
+        alignment = _first_columns(alignment, budget.columns)
     length = max(alignment.length, 1)
-    shown = min(len(alignment.rows), allowance.rows, max(2, allowance.cells // length))
+    shown = min(len(alignment.rows), budget.rows, max(2, budget.cells // length))
     all_lines = lines.lines_of(alignment, numberings, shown)
-    allowance.letters -= length * len(all_lines)
+    budget.letters -= length * len(all_lines)
     structures = list(dict.fromkeys(line.structure for line in all_lines if line.structure))
     wraps = shown <= _ROWS_THAT_WRAP
     return {

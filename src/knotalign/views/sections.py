@@ -5,16 +5,14 @@ from contextlib import closing
 from itertools import groupby, islice
 from typing import Any
 
+from knotalign.methods.align.merging import MergedAlignment, by_query
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.methods.compare.result import Comparison
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold_align.result import FoldedPair
-from knotalign.methods.search.result import Hit, SearchResult
+from knotalign.methods.search.result import Hit, SearchResult, search_space
 from knotalign.profile.model import Model, as_model
-from knotalign.results.aligned import row_label
-from knotalign.results.hit_tables import search_space
-from knotalign.results.merging import Pile
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
 from knotalign.views import drawings, entries
@@ -24,12 +22,13 @@ Result = (
     (AlignedTarget | SearchResult | Hit | Comparison | Folded | FoldedPair | ConservedKnot)
     | Alignment
     | Sequence
-    | Section
+    | Model
 )
 Results = Result | Iterable[Result]
 
-_PILED_TARGETS = 1_000
-_PILED_LETTERS = 5_000_000
+# The most that the multiple alignment of a page takes in. Chosen by hand, to keep a browser quick.
+_MERGED_TARGETS = 1_000
+_MERGED_LETTERS = 5_000_000
 
 _KINDS: dict[type, tuple[str, str, Callable[[Any], Entry]]] = {
     Hit: ("Hits", "hits", entries.hit),
@@ -42,31 +41,29 @@ _KINDS: dict[type, tuple[str, str, Callable[[Any], Entry]]] = {
 }
 
 
-def sections(results: Results) -> Iterator[Section]:
+def sections(results: Results, *, include_seed: bool = False) -> Iterator[Section]:
     """Neighbours of one kind share a section. Each must be read before the next is asked for."""
-    for (kind, query), run in groupby([results] if isinstance(results, Result) else results, _key):
+    for kind, run in groupby([results] if isinstance(results, Result) else results, _kind):
         group: Iterator[Any] = run
-        if kind is Section:
-            yield from group
-        elif kind is SearchResult:
+        if kind is SearchResult:
             yield from map(_searched, group)
         elif kind is AlignedTarget:
-            yield aligned_to(as_model(query), group)
+            yield from (_aligned_to(*each, include_seed) for each in by_query(group))
         else:
             title, noun, entry = _KINDS[kind]
             yield Section(title, noun, map(entry, group))
 
 
-def _key(result: Result) -> tuple[type, Any]:
-    for kind in (AlignedTarget, SearchResult, Section, *_KINDS):
+def _kind(result: Result) -> type:
+    if isinstance(result, AlignedTarget | Model):
+        return AlignedTarget
+    for kind in (SearchResult, *_KINDS):
         if isinstance(result, kind):
-            return kind, result.query if isinstance(result, AlignedTarget) else None
+            return kind
     raise TypeError(f"there is no view of a {type(result).__name__}")
 
 
-def aligned_to(
-    query: Model, results: Iterable[AlignedTarget], *, include_seed: bool = False
-) -> Section:
+def _aligned_to(query: Model, results: Iterable[AlignedTarget], include_seed: bool) -> Section:
     """Its overview is the multiple alignment of the query, or its seed, and the first targets."""
     kept: list[AlignedTarget] = []
     count = 0
@@ -74,7 +71,7 @@ def aligned_to(
     def listed() -> Iterator[Entry]:
         nonlocal count
         for count, found in enumerate(results, 1):
-            if count <= _PILED_TARGETS:
+            if count <= _MERGED_TARGETS:
                 kept.append(found)
             yield entries.aligned(found)
 
@@ -82,14 +79,14 @@ def aligned_to(
         if count < 2 and not include_seed:
             return None
         head = query if include_seed else as_model(query.consensus)
-        with closing(Pile(head, include_seed=True)) as pile:
+        with closing(MergedAlignment(head, include_seed=True)) as merged:
             for found in kept:
-                pile.add(found, row_label(found))
-            rows = list(islice(pile.rows(), max(2, _PILED_LETTERS // max(pile.length, 1))))
+                merged.add(found)
+            rows = list(islice(merged.rows(), max(2, _MERGED_LETTERS // max(merged.length, 1))))
             names, residues = (row.name for row in rows), (row.residues for row in rows)
-            piled = Alignment(tuple(names), tuple(residues), pile.structure())
+            together = Alignment(tuple(names), tuple(residues), merged.structure())
         return Overview(
-            "All together", drawings.of_alignment(piled), piled, len(head.seed.rows) + count
+            "All together", drawings.of_alignment(together), together, len(head.seed.rows) + count
         )
 
     return Section(f"Aligned to {query.name}", "alignments", listed(), _shape(query), overview)

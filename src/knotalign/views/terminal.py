@@ -16,9 +16,9 @@ from knotalign.views.sections import Results, sections
 Painter = Callable[[Iterable[tuple[int, str]]], str]
 """Joins runs of text, each in its paint."""
 
-_WIDTH_OF_FILES = 100
-_WIDEST_NAME = 24
-_STEM_STRENGTH = 0.75  # legible on a dark terminal too
+_WIDTH_OF_FILES = 100  # characters in a line, where there is no terminal; chosen by hand
+_WIDEST_NAME = 24  # characters, beyond which a row's name is cut; chosen by hand
+_STEM_STRENGTH = 0.75  # of a stem's colour; chosen by eye, to be legible on a dark terminal too
 
 
 def painter(out: TextIO) -> Painter | None:

@@ -13,6 +13,7 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
+from knotalign.results.writers import FORMATS
 from knotalign.support.sizes import format_size
 from knotalign.support.version import __version__
 from knotalign.views.html import script, stylesheet
@@ -20,7 +21,7 @@ from knotalign.web.form import check_size, receive_form
 from knotalign.web.guard import Guard, error_response
 from knotalign.web.jobs import Job, Jobs
 from knotalign.web.limits import Limits, RefusalError
-from knotalign.web.tasks import FORMATS, TASKS
+from knotalign.web.tasks import TASKS
 
 _HERE = Path(__file__).parent
 _MEDIA_TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
@@ -99,7 +100,7 @@ async def _download(request: Request) -> Response:
     return FileResponse(
         job.folder / format,
         media_type="text/html" if format == "html" else "text/plain",
-        filename=f"knotalign-{job.status['task']}{FORMATS[format].suffix}",
+        filename=f"knotalign-{job.status['task']}{FORMATS[format].extensions[0]}",
     )
 
 

@@ -1,19 +1,19 @@
 """Each task as calls of the library. Inputs are files that bear the names of their fields."""
 
-from collections.abc import Callable, Iterator
+import dataclasses
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, groupby
-from operator import attrgetter
+from itertools import chain
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from xopen import xopen
 
 import knotalign
 from knotalign.formats.queries import read_models
-from knotalign.profile.model import Model, as_model
+from knotalign.profile.model import Model
 from knotalign.rna.sequence import Sequence, single_strands
 from knotalign.support.errors import InputError
 from knotalign.support.options import over_the_limit
@@ -21,33 +21,29 @@ from knotalign.support.sizes import format_size
 from knotalign.web.limits import Limits, ServeOption
 from knotalign.web.report import Report
 
-Outcome = tuple[list[Any], Callable[[str, TextIO], None]]
-"""The results, and a function that writes them in a text format."""
-
 
 @dataclass
 class Work:
-    """A method for each task, of the same name."""
+    """A method for each task, of the same name. ``refusals`` says why a format is unfit."""
 
     options: dict[str, Any]
     limits: Limits
     report: Report
+    writer_options: dict[str, Any] = dataclasses.field(default_factory=dict)
+    refusals: dict[str, str] = dataclasses.field(default_factory=dict)
 
-    def align(self) -> Outcome:
-        from knotalign.results.aligned import write_aligned
-
+    def align(self) -> list[Any]:
         queries, targets = self._queries(), self._sequences("targets")
         arguments = {"confidence": True, "on_failure": self.report.failure, **self._arguments()}
         stream = chain.from_iterable(knotalign.align(q, targets, **arguments) for q in queries)
-        results = list(self.report.counting("aligning", stream, len(queries) * len(targets)))
-        runs = [
-            (as_model(query), list(run)) for query, run in groupby(results, attrgetter("query"))
-        ]
-        return results, partial(write_aligned, runs)
+        of_query: dict[Model, list[Any]] = {query: [] for query in queries}
+        for found in self.report.counting("aligning", stream, len(queries) * len(targets)):
+            assert found._model is not None
+            of_query[found._model].append(found)
+        return [each for query in queries for each in (query, *of_query[query])]
 
-    def compare(self) -> Outcome:
+    def compare(self) -> list[Any]:
         from knotalign.methods.compare.api import pairs_to_compare
-        from knotalign.results.compared import write_compared, write_phylip
 
         first = self._structures("a")
         second = self._structures("b") if Path("b").exists() else []
@@ -56,38 +52,25 @@ class Work:
             self.report.field = "b"
             raise InputError("the first box holds one structure; give another to compare it with")
         stream = knotalign.compare_all(pairs, on_failure=self.report.failure, **self._arguments())
-        results = list(self.report.counting("comparing", stream, count))
+        self.writer_options["names"] = [each.name for each in first]
+        if second or self.options["scoring"] != "distance":
+            self.refusals["phylip"] = "PHYLIP holds only the edit distances within the first box"
+        return list(self.report.counting("comparing", stream, count))
 
-        def write(format: str, out: TextIO) -> None:
-            if format != "phylip":
-                write_compared(results, format, out)
-            elif second or self.options["scoring"] != "distance":
-                raise InputError("PHYLIP holds only the edit distances within the first box")
-            else:
-                write_phylip([each.name for each in first], results, out)
-
-        return results, write
-
-    def fold(self) -> Outcome:
-        from knotalign.results.folded import write_folded
-
+    def fold(self) -> list[Any]:
         sequences = self._sequences("sequences")
         stream = knotalign.fold(sequences, on_failure=self.report.failure, **self._arguments())
-        results = list(self.report.counting("folding", stream, len(sequences)))
-        return results, partial(write_folded, results)
+        return list(self.report.counting("folding", stream, len(sequences)))
 
-    def search(self) -> Outcome:
-        from knotalign.results.hits import write_hits
-
+    def search(self) -> list[Any]:
         queries, database = self._queries(), self._sequences("database")
         self.report.progress("preparing the model")
-        results = knotalign.search(
+        return knotalign.search(
             queries,
             database,
             on_progress=partial(self.report.progress, "searching", total=sum(map(len, database))),
             **self._arguments(),
         )
-        return results, partial(write_hits, results)
 
     def _arguments(self) -> dict[str, Any]:
         resources = {"threads": self.limits.threads, "max_memory": self.limits.job_memory_bytes}

@@ -1,12 +1,13 @@
 """What the page offers. Fields, options and formats have the names that the commands give them."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from knotalign.methods.align.options import AlignOption, ScoringOption
 from knotalign.methods.compare.options import CompareOption
 from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.search.options import SearchOption
+from knotalign.results.writers import formats_of
 from knotalign.support.options import Option
 
 
@@ -43,34 +44,17 @@ class Task:
     summary: str
     inputs: tuple[Input, ...]
     menus: tuple[Menu, ...]
-    formats: tuple[str, ...]
+    result_type: str
+
+    @property
+    def formats(self) -> tuple[str, ...]:
+        """Those of the command, less the text view, for which the page itself stands."""
+        return tuple(name for name in formats_of(self.result_type) if name != "text")
 
     def arguments(self, entries: dict[str, str]) -> dict[str, Any]:
         """The keyword arguments that the chosen entries stand for."""
         return {menu.option.name: menu.value(entries[menu.option.name]) for menu in self.menus}
 
-
-class Format(NamedTuple):
-    title: str
-    suffix: str
-
-
-FORMATS = {
-    "stockholm": Format("Stockholm", ".sto"),
-    "json": Format("JSON Lines", ".jsonl"),
-    "tsv": Format("TSV", ".tsv"),
-    "fasta": Format("FASTA", ".fa"),
-    "clustal": Format("Clustal", ".aln"),
-    "vienna": Format("Dot-bracket", ".dbn"),
-    "ct": Format("CT", ".ct"),
-    "bpseq": Format("BPSEQ", ".bpseq"),
-    "phylip": Format("PHYLIP", ".phy"),
-    "table": Format("Table", ".txt"),
-    "tblout": Format("Infernal tblout", ".tblout"),
-    "gff3": Format("GFF3", ".gff3"),
-    "bed": Format("BED", ".bed"),
-    "html": Format("Web page", ".html"),
-}
 
 _QUERY = Input(
     "query",
@@ -86,7 +70,7 @@ _ALIGN = Task(
     "Align sequences to an RNA whose structure is known, pseudoknots included.",
     (_QUERY, Input("targets", "Sequences to align", _SEQUENCES, "coronavirus-fse.fa")),
     (Menu(ScoringOption.mode), Menu(AlignOption.decode), Menu(AlignOption.exact)),
-    ("stockholm", "json", "tsv", "fasta", "clustal", "vienna", "html"),
+    "AlignedTarget",
 )
 _COMPARE = Task(
     "compare",
@@ -102,21 +86,21 @@ _COMPARE = Task(
         ),
     ),
     (Menu(CompareOption.scoring),),
-    ("stockholm", "json", "tsv", "phylip", "html"),
+    "Comparison",
 )
 _FOLD = Task(
     "fold",
     "Predict the structure of each sequence on its own.",
     (Input("sequences", "Sequences to fold", _SEQUENCES, "coronavirus-fse.fa"),),
     (Menu(FoldOption.knots, "yes"),),
-    ("vienna", "json", "ct", "bpseq", "stockholm", "html"),
+    "Folded",
 )
 _SEARCH = Task(
     "search",
     "Find a structure or family in genomes or contigs, on both strands.",
     (_QUERY, Input("database", "Sequences to search", "FASTA, compressed or not.", "contig.fa")),
     (Menu(SearchOption.evalue, "0.01"),),
-    ("table", "json", "tblout", "gff3", "bed", "stockholm", "fasta", "html"),
+    "SearchResult",
 )
 
 TASKS = {task.name: task for task in (_ALIGN, _COMPARE, _FOLD, _SEARCH)}

@@ -14,6 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
+from knotalign.profile.model import Model
+from knotalign.results.writers import FORMATS, write_as
 from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError, phrase
 from knotalign.support.options import Shared, over_the_limit
 from knotalign.support.output import open_output
@@ -21,7 +23,7 @@ from knotalign.support.sizes import format_size
 from knotalign.web.limits import Limits
 from knotalign.web.methods import Work
 from knotalign.web.report import Report, clipped
-from knotalign.web.tasks import FORMATS, TASKS, Task
+from knotalign.web.tasks import TASKS, Task
 
 # The kernel's limit counts what is reserved, and libraries and stacks reserve more than they use.
 # Both allowances were chosen by hand.
@@ -77,18 +79,17 @@ def _confine(limits: Limits) -> None:
 
 
 def _run(task: Task, work: Work) -> list[dict[str, Any]]:
-    results, write_text = getattr(work, task.name)()
-    if not results:
+    results = getattr(work, task.name)()
+    if all(isinstance(each, Model) for each in results):
         raise InputError("every record failed")
 
     # Imported late, so that bad input is reported sooner.
-    from knotalign.views.html import fragment, page
+    from knotalign.views.html import fragment
 
     def write(format: str, out: TextIO) -> None:
-        if format == "html":
-            out.write(page(f"knotalign {task.name}", results))
-        else:
-            write_text(format, out)
+        if format in work.refusals:
+            raise InputError(work.refusals[format])
+        write_as(task.result_type, format, results, out, **work.writer_options)
 
     work.report.progress("drawing the results")
     Path("view").write_text(fragment(results, assets=False), "utf-8")

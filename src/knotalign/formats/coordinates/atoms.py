@@ -23,10 +23,10 @@ _Atoms = dict[str, tuple[float, float, float]]
 
 _PDB_RECORD = re.compile(r"HEADER {4}|CRYST1 +\d|REMARK +\d+\b|(?:ATOM  |HETATM)[ \d]{5} ")
 _COORDINATE = re.compile(r" *-?\d*\.\d+ *")
-_BOND_ANGSTROMS = 2.4
-_STRAINED_BOND_ANGSTROMS = 5.0
-_CELL_ANGSTROMS = 4.0
-_MOST_ATOMS_IN_CELL = 60
+_BOND_ANGSTROMS = 2.4  # the longest O3'-P bond, which is about 1.6; the margin is chosen by hand
+_STRAINED_BOND_ANGSTROMS = 5.0  # the same between consecutively numbered residues; chosen by hand
+_CELL_ANGSTROMS = 4.0  # the side of the cubes in which atoms are counted; chosen by hand
+_MOST_ATOMS_IN_CELL = 60  # far more than a molecule has in one cube; chosen by hand
 _OLD_NAMES = {"O1P": "OP1", "O2P": "OP2"}
 # Pseudouridine is uracil turned about its N3-C6 axis.
 _AS_URIDINE = {"C5": "N1", "N1": "C5", "C4": "C2", "C2": "C4", "O4": "O2", "O2": "O4"}

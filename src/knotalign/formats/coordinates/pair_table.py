@@ -15,7 +15,7 @@ from knotalign.formats.source import Lines
 from knotalign.rna.crossing import Pair
 from knotalign.support.errors import InputError, warn
 
-_LONGEST_FILLED = 10
+_LONGEST_FILLED = 10  # the longest gap in the numbering that is filled in; chosen by hand
 _UNIT = re.compile(
     r"([^|]*)\|(\d+)\|([^|]+)\|(\w+)\|(-?[0-9]{1,9})(?:\|[^|]*(?:\|[^|]*(?:\|(\w?)(?:\|(\w*))?)?)?)?"
 )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TextIO
 from urllib.parse import quote, unquote
 
-from knotalign.formats.graphs.numbering import Drawing, Rebuilder
+from knotalign.formats.graphs.numbering import GraphBuilder, NumberedGraph
 from knotalign.formats.source import Lines
 from knotalign.rna.alignment import Alignment
 from knotalign.support.errors import InputError, located
@@ -20,7 +20,7 @@ def recognises(head: list[str]) -> bool:
 
 def parse(lines: Lines) -> Iterator[Alignment]:
     """Links and pair tags repeat what the paths say, and are not read."""
-    found = Rebuilder()
+    found = GraphBuilder()
     for number, line in lines:
         kind, *fields = line.split("\t")
         with located(line=number):
@@ -41,17 +41,17 @@ def _tag(fields: list[str], start: str) -> str:
 
 
 def write(alignment: Alignment, out: TextIO) -> None:
-    drawing = Drawing.of(alignment)
-    out.write(f"H\tVN:Z:1.0\tka:J:{json.dumps(drawing.header)}\n")
+    numbered = NumberedGraph.of(alignment)
+    out.write(f"H\tVN:Z:1.0\tka:J:{json.dumps(numbered.header)}\n")
     partners: dict[int, list[str]] = {}
-    for a, b in drawing.pairs:
+    for a, b in numbered.pairs:
         partners.setdefault(a, []).append(str(b))
-    for node, (letter, column) in drawing.nodes.items():
+    for node, (letter, column) in numbered.nodes.items():
         pairs = f"\tbp:B:I,{','.join(partners[node])}" if node in partners else ""
         out.write(f"S\t{node}\t{letter}\tcl:i:{column}{pairs}\n")
-    for (a, b), users in drawing.backbone.items():
+    for (a, b), users in numbered.backbone.items():
         out.write(f"L\t{a}\t+\t{b}\t+\t0M\tRC:i:{len(users)}\n")
-    for name, path, details in drawing.paths:
+    for name, path, details in numbered.paths:
         steps = ",".join(f"{node}+" for node in path)
         out.write(f"P\t{_path_name(name)}\t{steps}\t*\tka:J:{json.dumps(details)}\n")
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TextIO
 from xml.etree.ElementTree import Element
 
-from knotalign.formats.graphs.numbering import Drawing, Rebuilder
+from knotalign.formats.graphs.numbering import GraphBuilder, NumberedGraph
 from knotalign.formats.parameters.stored import decoded_json
 from knotalign.formats.records.rnaml import document, escaped, line_of
 from knotalign.formats.source import Lines
@@ -41,7 +41,7 @@ def parse(lines: Lines) -> Iterator[Alignment]:
         return "", line_of(element)
 
     for graph in root.findall("graph"):
-        found = Rebuilder()
+        found = GraphBuilder()
         if (header := data(graph, "knotalign"))[0]:
             found.add_header(*header)
         for node in graph.findall("node"):
@@ -59,26 +59,26 @@ def parse(lines: Lines) -> Iterator[Alignment]:
 
 
 def write(alignment: Alignment, out: TextIO) -> None:
-    drawing = Drawing.of(alignment)
+    numbered = NumberedGraph.of(alignment)
     out.write('<?xml version="1.0" encoding="UTF-8"?>\n')
     out.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
     for name, owner, kind in _KEYS:
         out.write(f'  <key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n')
     paths = [
         {"name": name, "nodes": " ".join(f"n{node}" for node in path), **details}
-        for name, path, details in drawing.paths
+        for name, path, details in numbered.paths
     ]
     out.write('  <graph edgedefault="directed">\n')
-    out.write(f"    {_data(knotalign=json.dumps(drawing.header))}\n")
+    out.write(f"    {_data(knotalign=json.dumps(numbered.header))}\n")
     out.write(f"    {_data(paths=json.dumps(paths))}\n")
-    for node, (letter, column) in drawing.nodes.items():
+    for node, (letter, column) in numbered.nodes.items():
         out.write(f'    <node id="n{node}">{_data(letter=letter, column=column)}</node>\n')
-    for kind, edges in (("backbone", drawing.backbone), ("pair", drawing.pairs)):
+    for kind, edges in (("backbone", numbered.backbone), ("pair", numbered.pairs)):
         for (a, b), users in edges.items():
             members = " ".join(str(user + 1) for user in users)
             out.write(_edge(a, b, _data(kind=kind, count=len(users), members=members)))
-    for a, b in pairwise(sorted(drawing.nodes, key=lambda node: drawing.nodes[node][1])):
-        if drawing.nodes[a][1] == drawing.nodes[b][1]:
+    for a, b in pairwise(sorted(numbered.nodes, key=lambda node: numbered.nodes[node][1])):
+        if numbered.nodes[a][1] == numbered.nodes[b][1]:
             out.write(_edge(a, b, _data(kind="aligned")))
     out.write("  </graph>\n</graphml>\n")
 

@@ -2,15 +2,23 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.formats.parameters.stored import decoded_json, structure_from_json, structure_to_json
-from knotalign.methods.msa.partial_order.graph import Edges, PartialOrder
 from knotalign.rna.alignment import Alignment
-from knotalign.rna.alignment_graph import AlignmentGraph, columns_of, laid_out
+from knotalign.rna.alignment_graph import (
+    AlignmentGraph,
+    Edges,
+    columns_of,
+    edge_users,
+    fused_nodes,
+    laid_out,
+    node_keys,
+)
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support import limits
@@ -22,7 +30,7 @@ _VERSION = 1
 
 
 @dataclass(frozen=True)
-class Drawing:
+class NumberedGraph:
     """Nodes and columns count from 1. Each edge has the members that use it, counted from 0."""
 
     header: dict[str, Any]
@@ -32,7 +40,7 @@ class Drawing:
     paths: list[tuple[str, list[int], dict[str, Any]]]
 
     @classmethod
-    def of(cls, alignment: Alignment) -> "Drawing":
+    def of(cls, alignment: Alignment) -> "NumberedGraph":
         members, (columns, consensus) = list(alignment.sequences()), columns_of(alignment)
         if empty := [member.name for member in members if not member.residues]:
             raise InputError(f"{empty[0]} has no residues, so it is no path through a graph")
@@ -40,23 +48,25 @@ class Drawing:
             replace(member, structure=member.structure or folded.structure)
             for member, folded in zip(members, alignment.sequences(canonical=True), strict=True)
         ]
-        graph = PartialOrder.from_columns(shown, columns)
+        keys = [node_keys(own, each.residues) for own, each in zip(columns, members, strict=True)]
+        letters, node_columns, steps = fused_nodes(keys)
         paths = [
             (member.name, (path + 1).tolist(), _details(member, own.structure))
-            for member, own, path in zip(members, shown, graph.paths, strict=True)
+            for member, own, path in zip(members, shown, steps, strict=True)
         ]
-        backbone, pairs = (
-            {(a + 1, b + 1): users for (a, b), users in edges.items() if a >= 0 and b < len(graph)}
-            for edges in (graph.backbone, graph.pairs)
+        backbone = edge_users(pairwise(path) for _, path, _ in paths)
+        pairs = edge_users(
+            own.structure.project(path + 1, len(letters) + 1).pairs if own.structure else ()
+            for own, path in zip(shown, steps, strict=True)
         )
         about = {
             **header(_KIND, _VERSION),
             "name": alignment.name,
             "members": len(members),
-            "columns": graph.width,
+            "columns": int(node_columns[-1]) + 1,
             "structure": consensus and structure_to_json(consensus),
         }
-        nodes = zip(graph.letters, (graph.node_columns + 1).tolist(), strict=True)
+        nodes = zip(letters, (node_columns + 1).tolist(), strict=True)
         return cls(about, dict(enumerate(nodes, 1)), backbone, pairs, paths)
 
 
@@ -70,7 +80,7 @@ def _details(member: Sequence, structure: Structure | None) -> dict[str, Any]:
     }
 
 
-class Rebuilder:
+class GraphBuilder:
     """Takes the parts of a file in any order, each with its line, and checks them at the end."""
 
     def __init__(self) -> None:

@@ -1,81 +1,28 @@
 """Model files and parameter files: versioned JSON. ``docs/models.md`` describes them."""
 
 import json
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from knotalign.formats.source import Lines, Source, open_lines
-from knotalign.formats.tables import write_json
 from knotalign.profile.model import Model
 from knotalign.profile.scores import Scores, check_scores, score_shapes
-from knotalign.profile.trained import TrainedScoring, scoring_from_json, scoring_to_json
+from knotalign.profile.trained import TrainedScoring, scoring_from_json
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.structure import Structure
 from knotalign.support.errors import InputError, located
-from knotalign.support.output import open_output
 from knotalign.support.stored import check_header, header, stored_array, stored_value
 
-if TYPE_CHECKING:
-    from knotalign.methods.fold.grammar import Grammar
-    from knotalign.methods.fold_align.grammar import PairGrammar
-
 _VERSION = 1
-
-
-def write_scoring(scoring: TrainedScoring, destination: str | os.PathLike[str]) -> None:
-    """Store trained parameters. The file appears whole or not at all."""
-    with open_output(destination) as out:
-        write_json([scoring_to_json(scoring)], out)
 
 
 def read_scoring(source: Source) -> TrainedScoring:
     """Load what ``write_scoring`` or ``knotalign train scoring`` stored."""
     with open_lines(source) as lines:
         return scoring_from_json(decoded_json("\n".join(line for _, line in lines)))
-
-
-def write_grammar(grammar: "Grammar", destination: str | os.PathLike[str]) -> None:
-    """Store a grammar's rules and parameters. The file appears whole or not at all."""
-    from knotalign.methods.fold.grammar import grammar_to_json
-
-    with open_output(destination) as out:
-        write_json([grammar_to_json(grammar)], out)
-
-
-def read_grammar(source: Source) -> "Grammar":
-    """Load what ``write_grammar`` or ``knotalign train grammar`` stored, or a text of rules."""
-    from knotalign.methods.fold.grammar import grammar_from_json, parse_grammar
-
-    with open_lines(source) as lines:
-        text = "\n".join(line for _, line in lines)
-        is_stored = text.lstrip().startswith("{")
-        return grammar_from_json(decoded_json(text)) if is_stored else parse_grammar(text)
-
-
-def write_pair_grammar(grammar: "PairGrammar", destination: str | os.PathLike[str]) -> None:
-    """Store the parameters of ``fold_align``. The file appears whole or not at all."""
-    from knotalign.methods.fold_align.grammar import pair_grammar_to_json
-
-    with open_output(destination) as out:
-        write_json([pair_grammar_to_json(grammar)], out)
-
-
-def read_pair_grammar(source: Source) -> "PairGrammar":
-    """Load what ``write_pair_grammar`` or ``knotalign train pair-grammar`` stored."""
-    from knotalign.methods.fold_align.grammar import pair_grammar_from_json
-
-    with open_lines(source) as lines:
-        return pair_grammar_from_json(decoded_json("\n".join(line for _, line in lines)))
-
-
-def write_models(models: Iterable[Model], destination: str | os.PathLike[str]) -> None:
-    """Store models, one on each line. ``read`` loads them. The file appears whole or not at all."""
-    with open_output(destination) as out:
-        write_json(map(_model_to_json, models), out)
 
 
 def parse_models(lines: Lines) -> Iterator[Model]:
@@ -94,7 +41,7 @@ def decoded_json(text: str) -> Any:
         raise InputError(f"not valid JSON, and possibly incomplete: {cause}") from None
 
 
-def _model_to_json(model: Model) -> dict[str, Any]:
+def model_to_json(model: Model) -> dict[str, Any]:
     seed = model.seed
     return {
         **header("model", _VERSION),

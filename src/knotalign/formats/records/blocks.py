@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
-from knotalign.formats.records.builder import Mended
+from knotalign.formats.records.builder import Corrections
 from knotalign.rna.alphabet import GAPS, unmodified
 from knotalign.support.errors import InputError, located
 from knotalign.support.limits import check_rows
@@ -38,10 +38,10 @@ RowKey = tuple[str, int]
 class RowDraft:
     """A name continues its row in a later block. Repeated within a block, it is another row."""
 
-    def __init__(self, mended: Mended) -> None:
+    def __init__(self, corrections: Corrections) -> None:
         self.rows: dict[str, str] = {}
         self.names: dict[RowKey, str] = {}
-        self._mended = mended
+        self._corrections = corrections
         self._tracks: dict[RowKey, Track] = {}
         self._in_block: Counter[str] = Counter()
         self._annotated = False
@@ -76,12 +76,12 @@ class RowDraft:
         for key, track in self._tracks.items():
             name = self.names[key]
             if name != key[0]:
-                self._mended.note("added a suffix to the repeated name of", name)
+                self._corrections.note("added a suffix to the repeated name of", name)
             self.rows[name] = track.text
             with self.checked(track, name) as text:
                 self.rows[name] = unmodified(text)
             if self.rows[name] != text:
-                self._mended.note("read modified residues as their parent, or as N, in", name)
+                self._corrections.note("read modified residues as their parent, or as N, in", name)
 
     @contextmanager
     def checked(self, track: Track, what: str) -> Iterator[str]:

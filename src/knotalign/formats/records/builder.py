@@ -16,10 +16,10 @@ from knotalign.rna.structure import restricted
 from knotalign.support.errors import InputError, located, warn
 from knotalign.support.unique_names import UniqueNames
 
-_EXAMPLES = 5
+_EXAMPLES = 5  # the most names in one warning; chosen by hand
 
 
-class Mended:
+class Corrections:
     """What was changed in the records of one file, to be reported once for each kind."""
 
     def __init__(self, unit: str = "row") -> None:
@@ -38,13 +38,13 @@ class Mended:
             warn(f"{prefix}{kind} {count} {self._unit}{'s' * (count > 1)} ({examples})")
 
 
-class Mender:
-    """On leaving the context, it gives one warning for each kind of change."""
+class RecordBuilder:
+    """Makes the records of one file. On leaving the context, it warns of each kind of change."""
 
     def __init__(self, source: Source) -> None:
         self._source = source_name(source)
         self._names = UniqueNames()
-        self._mended = Mended("record")
+        self._corrections = Corrections("record")
         self._admitted = self._empty = 0
 
     def sequence(self, row: Row) -> Sequence | None:
@@ -56,7 +56,7 @@ class Mender:
                 if len(ungapped(row.text)) < len(row.text):
                     row = _without_gaps(row)
                     if row.text:
-                        self._mended.note("removed the gaps from", row.name)
+                        self._corrections.note("removed the gaps from", row.name)
                 sequence = _as_sequence(row)
         return self.admit(sequence)
 
@@ -69,7 +69,7 @@ class Mender:
     def admit(self, sequence: Sequence) -> Sequence | None:
         if not sequence.residues:
             self._empty += 1
-            self._mended.note("skipped, for having no residues,", sequence.name)
+            self._corrections.note("skipped, for having no residues,", sequence.name)
             return None
         self._admitted += 1
         name = self._unique(sequence.name)
@@ -103,7 +103,7 @@ class Mender:
                 ),
             )
 
-    def __enter__(self) -> "Mender":
+    def __enter__(self) -> "RecordBuilder":
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
@@ -112,20 +112,20 @@ class Mender:
             return
         if self._empty and not self._admitted:
             raise InputError("every sequence in the file is empty", self._source)
-        self._mended.report(f"{self._source}: ")
+        self._corrections.report(f"{self._source}: ")
 
     def _unmodified(self, row: Row) -> Row:
         with located(self._source, row.line, row.name):
             text = unmodified(row.text)
         if text == row.text:
             return row
-        self._mended.note("read modified residues as their parent, or as N, in", row.name)
+        self._corrections.note("read modified residues as their parent, or as N, in", row.name)
         return replace(row, text=text)
 
     def _unique(self, name: str) -> str:
         unique = self._names.claim(name)
         if unique != name:
-            self._mended.note("added a suffix to the repeated name of", unique)
+            self._corrections.note("added a suffix to the repeated name of", unique)
         return unique
 
 

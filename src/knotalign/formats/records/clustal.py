@@ -7,7 +7,7 @@ from typing import TextIO
 import numpy as np
 
 from knotalign.formats.records.blocks import RowDraft, Track, dashed
-from knotalign.formats.records.builder import Mended
+from knotalign.formats.records.builder import Corrections
 from knotalign.formats.source import Lines
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.structure import Structure
@@ -16,7 +16,7 @@ from knotalign.support.errors import InputError, located
 LOCARNA_TAG = re.compile(r"S|FS|A\d*")
 
 _HEADER = re.compile(r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|KALIGN)\b.*alignment", re.IGNORECASE)
-_COLUMNS = 60
+_COLUMNS = 60  # in a block, as Clustal W writes them
 
 
 def recognises(head: list[str]) -> bool:
@@ -25,14 +25,14 @@ def recognises(head: list[str]) -> bool:
 
 def parse(lines: Lines) -> Iterator[Alignment]:
     """One alignment, or several if the header comes again."""
-    mended = Mended()
+    corrections = Corrections()
     start, header = next((entry for entry in lines if entry[1]), (1, ""))
-    blocks = RowDraft(mended)
+    blocks = RowDraft(corrections)
     tracks: dict[str, Track] = {}
     for number, line in lines:
         if line == header:
             yield _finish(blocks, tracks, start)
-            start, blocks, tracks = number, RowDraft(mended), {}
+            start, blocks, tracks = number, RowDraft(corrections), {}
         elif not line.strip("*:. \t") or line == "//":
             blocks.end_block()
         elif line[0] != "#":
@@ -44,7 +44,7 @@ def parse(lines: Lines) -> Iterator[Alignment]:
             tracks.setdefault(tag, Track(number)).pieces.extend(line.split()[1:])
             blocks.note_column_annotation()
     yield _finish(blocks, tracks, start)
-    mended.report()
+    corrections.report()
 
 
 def _finish(blocks: RowDraft, tracks: dict[str, Track], start: int) -> Alignment:

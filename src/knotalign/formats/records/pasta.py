@@ -10,7 +10,7 @@ from string import ascii_uppercase
 from typing import TextIO
 
 from knotalign.formats.records.blocks import RowDraft, Track, dashed
-from knotalign.formats.records.builder import Mended
+from knotalign.formats.records.builder import Corrections
 from knotalign.formats.records.fasta import fasta_record
 from knotalign.formats.source import Lines
 from knotalign.rna.alignment import Alignment
@@ -35,8 +35,8 @@ def recognises(head: list[str]) -> bool:
 
 
 def parse(lines: Lines) -> Iterator[Alignment]:
-    mended = Mended()
-    blocks = RowDraft(mended)
+    corrections = Corrections()
+    blocks = RowDraft(corrections)
     top: list[Track] = []
     descriptions: list[str] = []
     row = None
@@ -64,7 +64,7 @@ def parse(lines: Lines) -> Iterator[Alignment]:
         structure,
         sequence_annotations=tuple((name, "DE", text) for name, text in described if text),
     )
-    mended.report()
+    corrections.report()
 
 
 def _pairs(letters: str, digits: str) -> list[Pair]:

@@ -21,7 +21,7 @@ from knotalign.support.errors import InputError, warn
 
 _EDGES = {"W": "W", "+": "W", "-": "W", "H": "H", "S": "S"}
 _ENDS = ("base-id-5p", "base-id-3p")
-_HELIX_PAIRS_PER_BASE = 8
+_HELIX_PAIRS_PER_BASE = 8  # the most that a file's helices may expand to; chosen by hand
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ESCAPES = {ord(symbol): f"&#{ord(symbol)};" for symbol in '&<>"\t\n\r'}
 

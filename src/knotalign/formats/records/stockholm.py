@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
+import numpy as np
+from numpy.typing import NDArray
+
 from knotalign.formats.records.blocks import RowDraft, RowKey, Track
-from knotalign.formats.records.builder import Mended
+from knotalign.formats.records.builder import Corrections
 from knotalign.formats.records.names import row_name
 from knotalign.formats.source import Lines
 from knotalign.rna.alignment import Alignment
@@ -29,7 +32,7 @@ def recognises(head: list[str]) -> bool:
 
 
 def parse(lines: Lines) -> Iterator[Alignment]:
-    mended = Mended()
+    corrections = Corrections()
     draft: _Draft | None = None
     number = 0
     for number, line in lines:
@@ -39,24 +42,24 @@ def parse(lines: Lines) -> Iterator[Alignment]:
         elif _is_header(line):
             if draft:
                 raise InputError("the alignment above is possibly incomplete: no '//'", line=number)
-            draft = _Draft(mended)
+            draft = _Draft(corrections)
         elif line == "//":
             with located(line=number):
-                finished, draft = (draft or _Draft(mended)).finish(), None
+                finished, draft = (draft or _Draft(corrections)).finish(), None
             yield finished
         elif draft or line[0] != "#" or line.startswith("#="):
-            draft = draft or _Draft(mended)
+            draft = draft or _Draft(corrections)
             draft.add(line, number)
     if draft:
         raise InputError("the file is possibly incomplete: no '//' ends it", line=number)
-    mended.report()
+    corrections.report()
 
 
 class _Draft:
     """The lines of one alignment. Comments inside it are kept as ``#=GF CC``."""
 
-    def __init__(self, mended: Mended) -> None:
-        self.blocks = RowDraft(mended)
+    def __init__(self, corrections: Corrections) -> None:
+        self.blocks = RowDraft(corrections)
         self.file_annotations: list[tuple[str, str]] = []
         self.sequence_annotations: list[tuple[str, str, str]] = []
         self.columns: dict[str, Track] = {}
@@ -181,3 +184,9 @@ def lay_out(
     for label, text in lines:
         out.write(f"{label:{width}} {text}\n")
     out.write("//\n")
+
+
+def confidence_digits(confidence: NDArray[np.floating]) -> bytes:
+    """Probabilities as in a ``PP`` line."""
+    digits = np.frombuffer(b"0123456789*", dtype=np.uint8)
+    return digits[(confidence * 10 + 0.5).astype(np.intp)].tobytes()

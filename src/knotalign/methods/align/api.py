@@ -7,7 +7,7 @@ from knotalign.engine.decomposition import TreeDecomposition, elimination_order
 from knotalign.engine.ordering import HEURISTICS, structure_graph
 from knotalign.methods.align.aligner import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
 from knotalign.methods.align.options import AlignOption, Decode, Mode, OrderingName, ScoringOption
-from knotalign.methods.align.result import AlignedTarget
+from knotalign.methods.align.result import AlignedTarget, with_model
 from knotalign.methods.align.settings import Options
 from knotalign.profile.licorna import LicornaScoring
 from knotalign.profile.model import Model, as_model
@@ -122,7 +122,10 @@ def align(
         else LICORNA_PRUNING,
         match_gains(prepared.structure, gamma) if trained else None,
     )
-    return _stream(aligner, single_strands(targets), thread_count(threads), scheduler, on_failure)
+    results = _stream(
+        aligner, single_strands(targets), thread_count(threads), scheduler, on_failure
+    )
+    return with_model(prepared, results)
 
 
 def score_alignment(

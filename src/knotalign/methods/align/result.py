@@ -1,10 +1,12 @@
 """An alignment of one target to a query, and the posteriors behind it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from knotalign.profile.model import Model
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
@@ -69,6 +71,7 @@ class AlignedTarget(Shown):
     pruned: bool = False
     confidence: NDArray[np.float32] | None = field(default=None, repr=False)
     posteriors: Posteriors | None = field(default=None, repr=False)
+    _model: Model | None = field(default=None, repr=False)
 
     @property
     def structure(self) -> Structure:
@@ -131,6 +134,11 @@ class AlignedPair(Shown):
         }
         first, second = (own.get(name, Structure(length)) for name in names)
         return Alignment(names, rows, first.keeping(second.pairs), row_structures=own)
+
+
+def with_model(model: Model, results: Iterable[AlignedTarget]) -> Iterator[AlignedTarget]:
+    """Each result keeps its model, whose seed and annotations a multiple alignment shows."""
+    return (replace(found, _model=model) for found in results)
 
 
 def insertion_lengths(matches: NDArray[np.int32], target_length: int) -> NDArray[np.int32]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain
 
@@ -24,6 +24,7 @@ class Witness:
 
     structure: Structure
     parses: int
+    grammar: str = field(default="", compare=False)
 
     def __str__(self) -> str:
         return f"the structure '{self.structure.to_brackets()}' has {self.parses} parses"
@@ -49,7 +50,7 @@ def ambiguity(grammar: Grammar, seed: int = 0) -> Witness | None:
         assert partners is not None, "round brackets are nested"
         log_parses, _ = parse_structure(grammar, weights, letters, partners, budget, grammar.name)
         if log_parses > math.log(1.5):
-            return Witness(structure, round(math.exp(min(log_parses, 700))))
+            return Witness(structure, round(math.exp(min(log_parses, 700))), grammar.name)
     return None
 
 

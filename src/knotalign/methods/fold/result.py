@@ -1,11 +1,13 @@
 """What ``fold`` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from knotalign.formats.records.stockholm import confidence_digits
+from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support.notebook import Shown
@@ -43,3 +45,42 @@ class Folded(Shown):
     def structure(self) -> Structure:
         assert self.sequence.structure is not None
         return self.sequence.structure
+
+
+def labelled(found: Folded) -> Sequence:
+    """Samples get names of their own, and a probability follows the description."""
+    notes = [found.sequence.description]
+    if found.log_probability is not None:
+        notes.append(f"probability={_probability_text(found.log_probability)}")
+    return replace(
+        found.sequence,
+        name=f"{found.name}_sample_{found.rank}" if found.method == "sample" else found.name,
+        description=" ".join(filter(None, notes)),
+        pair_probabilities=(),
+    )
+
+
+def _probability_text(log_probability: float) -> str:
+    """Three digits, also of what a float cannot hold.
+
+    >>> _probability_text(-1), _probability_text(-1000)
+    ('0.368', '5.08e-435')
+    """
+    from decimal import Decimal
+
+    return f"{Decimal(log_probability).exp():.3g}"
+
+
+def annotated(found: Folded) -> Alignment:
+    sequence = labelled(found)
+    name, text, confidence = sequence.name, sequence.description, found.confidence
+    return Alignment(
+        (name,),
+        (sequence.residues,),
+        sequence.structure,
+        name=name,
+        sequence_annotations=((name, "DE", text),) if text else (),
+        residue_annotations=(
+            {} if confidence is None else {(name, "PP"): confidence_digits(confidence).decode()}
+        ),
+    )

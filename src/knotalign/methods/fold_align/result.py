@@ -1,9 +1,12 @@
 """What ``fold_align`` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from knotalign.formats.records.stockholm import confidence_digits
 from knotalign.methods.align.result import AlignedPair, Posteriors, pairwise_columns
-from knotalign.rna.alignment import Alignment
+from knotalign.rna.alignment import Alignment, code_matrix, residue_numbers
 from knotalign.rna.structure import Structure
 
 
@@ -50,3 +53,41 @@ class FoldedPair(AlignedPair):
         return Alignment(
             names, (self.a_row, self.b_row), self.structure, sequence_annotations=descriptions
         )
+
+
+def annotated(found: FoldedPair) -> Alignment:
+    alignment = found.alignment()
+    if found.log_probability is None:
+        choice = "Maximum expected accuracy"
+    else:
+        choice = f"The optimum (ln P = {found.log_probability:.2f})"
+    ensemble = "a pruned ensemble of" if found.pruned else "all"
+    notes = [f"{choice} over {ensemble} structural alignments (method: {found.method})."]
+    if found.pins:
+        notes.append(f"Only with the pins {','.join(f'{i + 1}:{k + 1}' for i, k in found.pins)}.")
+    if found.structure.crossing_pairs:
+        notes.append("The crossing stems were added afterwards, by a heuristic.")
+    return replace(
+        alignment,
+        file_annotations=tuple(("CC", note) for note in notes),
+        residue_annotations=_confidence(found, alignment),
+    )
+
+
+def _confidence(found: FoldedPair, alignment: Alignment) -> dict[tuple[str, str], str]:
+    """``PP`` lines: the probability that a residue has this match, or none."""
+    if found.posteriors is None:
+        return {}
+    matrix, lines = found.posteriors.matrix(), {}
+    numbers = residue_numbers(code_matrix(alignment))
+    for name, table, own, other in zip(
+        alignment.names, (matrix, matrix.T), numbers, numbers[::-1], strict=True
+    ):
+        present = own >= 0
+        own, other = own[present], other[present]
+        chances = 1 - table.sum(axis=1)
+        chances[other >= 0] = table[own[other >= 0], other[other >= 0]]
+        line = np.full(alignment.length, b".")
+        line[present] = np.frombuffer(confidence_digits(chances.clip(0, 1)), dtype="S1")
+        lines[name, "PP"] = line.tobytes().decode()
+    return lines

@@ -33,6 +33,7 @@ class Inspection:
         crossing_number: The parameter of ``compare``'s fpt method, for the structure with itself.
         classes: Which of nested, L&P, D&P, A&U, CCJ, R&G and R&E hold the structure. It is in none
             if a base has several pairs.
+        format: That of the record's file, which only the command knows.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Inspection:
     memory_mb: int | None
     crossing_number: int
     classes: tuple[str, ...]
+    format: str | None = None
 
 
 def inspect(record: Sequence | Alignment | Model) -> Inspection:

@@ -1,5 +1,6 @@
 """What a search finds."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -75,3 +76,28 @@ class SearchResult(Shown):
     residues: int
     search_space_mb: float
     stages: tuple[Stage, ...]
+
+
+def ends_along_strand(hit: Hit) -> tuple[int, int]:
+    """The positions, from 1, of the hit's 5' and 3' residues."""
+    return (hit.start + 1, hit.end) if hit.strand == "+" else (hit.end, hit.start + 1)
+
+
+def evalue_text(hit: Hit) -> str:
+    return f"{hit.evalue:.2g}"
+
+
+def search_space(result: SearchResult) -> str:
+    plural = "s" * (result.sequences != 1)
+    return (
+        f"search space {result.search_space_mb:.9g} Mb; "
+        f"read {result.residues:,} nt in {result.sequences:,} sequence{plural}"
+    )
+
+
+Searched = Iterable[SearchResult | Hit]
+
+
+def hits_of(results: Searched) -> Iterator[Hit]:
+    for each in results:
+        yield from each.hits if isinstance(each, SearchResult) else [each]

@@ -9,11 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from knotalign.methods.msa.partial_order.counts import Counts, Indices
+from knotalign.rna.alignment_graph import Edges, edge_users, fused_nodes, node_keys
 from knotalign.rna.crossing import Pair
 from knotalign.rna.sequence import Sequence
-
-Edges = dict[Pair, list[int]]
-"""For each two nodes, the numbers of the members that join them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +49,8 @@ class PartialOrder:
             own = np.asarray(given, dtype=np.intp)
             if len(own) != len(member) or (np.diff(own, prepend=-1) <= 0).any():
                 raise ValueError(f"{member.name} needs a rising column for each residue")
-            keys.append(_keys(own, member.residues))
-        letters, node_columns, paths = _fused_nodes(keys)
+            keys.append(node_keys(own, member.residues))
+        letters, node_columns, paths = fused_nodes(keys)
         placed = list(zip(map(Counts.of, members), paths, strict=True))
         return cls(
             members,
@@ -85,11 +83,11 @@ class PartialOrder:
     @cached_property
     def backbone(self) -> Edges:
         """Each path starts from node -1 and ends in node ``len(self)``, which hold no letter."""
-        return _edges(pairwise([-1, *path.tolist(), len(self)]) for path in self.paths)
+        return edge_users(pairwise([-1, *path.tolist(), len(self)]) for path in self.paths)
 
     @cached_property
     def pairs(self) -> Edges:
-        return _edges(
+        return edge_users(
             member.structure.project(path, len(self)).pairs if member.structure else ()
             for member, path in zip(self.members, self.paths, strict=True)
         )
@@ -107,28 +105,6 @@ class PartialOrder:
             structure = member.structure and member.structure.keeping(pairs)
             found.append(replace(member, residues=residues, structure=structure))
         return found
-
-
-def _keys(columns: Indices, letters: str) -> Indices:
-    return np.asarray(columns << 8 | np.frombuffer(letters.encode(), dtype=np.uint8))
-
-
-def _fused_nodes(keys: list[Indices]) -> tuple[str, Indices, list[Indices]]:
-    """A node for each different key: the letters, the columns, and the node of each key."""
-    nodes = np.unique(np.concatenate(keys))
-    return (
-        (nodes & 255).astype(np.uint8).tobytes().decode(),
-        np.unique(nodes >> 8, return_inverse=True)[1],
-        [np.searchsorted(nodes, own) for own in keys],
-    )
-
-
-def _edges(of_each_member: Iterable[Iterable[Pair]]) -> Edges:
-    edges: Edges = {}
-    for number, own in enumerate(of_each_member):
-        for edge in own:
-            edges.setdefault(edge, []).append(number)
-    return dict(sorted(edges.items()))
 
 
 def merge(a: PartialOrder, b: PartialOrder, matches: Iterable[Pair]) -> PartialOrder:
@@ -151,9 +127,9 @@ def merge(a: PartialOrder, b: PartialOrder, matches: Iterable[Pair]) -> PartialO
         of_a.append(width)
         of_b.append(width)
         width += 1
-    letters, node_columns, (from_a, from_b) = _fused_nodes(
+    letters, node_columns, (from_a, from_b) = fused_nodes(
         [
-            _keys(np.array(moved)[graph.node_columns], graph.letters)
+            node_keys(np.array(moved)[graph.node_columns], graph.letters)
             for graph, moved in ((a, of_a), (b, of_b))
         ]
     )

@@ -5,8 +5,9 @@ a temporary file, and memory does not grow with their number.
 """
 
 import marshal
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
+from itertools import groupby
 from tempfile import SpooledTemporaryFile
 from typing import NamedTuple
 
@@ -14,39 +15,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.formats.records.names import row_name
+from knotalign.formats.records.stockholm import confidence_digits
 from knotalign.methods.align.result import AlignedTarget, insertion_lengths
-from knotalign.profile.model import Model
-from knotalign.rna.alignment import code_matrix, residue_numbers
+from knotalign.profile.model import Model, as_model
+from knotalign.rna.alignment import Alignment, code_matrix, residue_numbers
 from knotalign.rna.alphabet import ungapped
 from knotalign.rna.structure import Structure
+from knotalign.support.errors import InputError, warn
 from knotalign.support.unique_names import UniqueNames
 
-_PP_DIGITS = np.frombuffer(b"0123456789*", dtype=np.uint8)
-_LOWER_CASE = 32
+_LOWER_CASE = ord("a") - ord("A")
+_SPOOLED_BYTES = 1 << 20  # of rows in memory, before they move to disk; chosen by hand
+
+Aligned = Iterable[AlignedTarget | Model]
+"""Alignments. A model among them starts its query's run, which then counts even if it is empty."""
 
 
-def confidence_digits(confidence: NDArray[np.floating]) -> bytes:
-    """Probabilities as in a ``PP`` line."""
-    return _PP_DIGITS[(confidence * 10 + 0.5).astype(np.intp)].tobytes()
-
-
-class PiledRow(NamedTuple):
+class MergedRow(NamedTuple):
     name: str
     description: str
     residues: str
     confidence: str | None
 
 
-class Pile:
+class MergedAlignment:
     """Model positions are in upper case with ``-``; insertions in lower case with ``.``."""
 
     def __init__(self, query: Model, *, include_seed: bool = False) -> None:
         self.query = query
         self.name_width = 0
         self.pruned = False
-        self.renamed = 0
+        self._renamed = 0
         self._widths = np.zeros(query.structure.length + 1, dtype=np.int32)
-        self._spool = SpooledTemporaryFile(1 << 20)  # noqa: SIM115
+        self._spool = SpooledTemporaryFile(_SPOOLED_BYTES)  # noqa: SIM115
         self._names = UniqueNames()
         self._count = 0
         seed = query.seed
@@ -55,10 +56,15 @@ class Pile:
             for name, row, own in zip(seed.names, seed.rows, matches, strict=True):
                 self.add_row(name, "", ungapped(row).upper(), own)
 
-    def add(self, found: AlignedTarget, name: str) -> None:
+    def add(self, found: AlignedTarget) -> None:
         target = found.target
+        name = row_label(found)
         self.pruned |= found.pruned
         self.add_row(name, target.description, target.residues, found.matches, found.confidence)
+
+    def report_renamed(self) -> None:
+        if self._renamed:
+            warn(f"added a suffix to names that an earlier row has too ({self._renamed})")
 
     def close(self) -> None:
         with closing(self._names):
@@ -74,7 +80,7 @@ class Pile:
     ) -> None:
         wanted = row_name(name)
         name = self._names.claim(wanted)
-        self.renamed += name != wanted
+        self._renamed += name != wanted
         self.name_width = max(self.name_width, len(name))
         inserted = insertion_lengths(matches, len(residues))
         np.maximum(self._widths, inserted, out=self._widths)
@@ -118,7 +124,18 @@ class Pile:
         line[self._slot_ends()[:-1]] = np.frombuffer(symbols.encode(), dtype=np.uint8)
         return line.tobytes().decode()
 
-    def rows(self) -> Iterator[PiledRow]:
+    def file_annotations(self) -> list[tuple[str, str]]:
+        query = self.query
+        lines = [("ID", row_name(query.name))]
+        if query.accession:
+            lines.append(("AC", row_name(query.accession)))
+        if query.gathering_bits is not None:
+            lines.append(("GA", f"{query.gathering_bits:g}"))
+        if self.pruned:
+            lines.append(("CC", "PP lines are posteriors over a pruned ensemble of alignments."))
+        return lines
+
+    def rows(self) -> Iterator[MergedRow]:
         ends = self._slot_ends()
         blank = np.frombuffer(self.consensus_line("-" * (len(ends) - 1)).encode(), dtype=np.uint8)
         dots = np.full_like(blank, ord("."))
@@ -141,4 +158,65 @@ class Pile:
                 line = dots.copy()
                 line[columns[:-1]] = np.frombuffer(digits, dtype=np.uint8)
                 marks = line.tobytes().decode()
-            yield PiledRow(name, description, row.tobytes().decode(), marks)
+            yield MergedRow(name, description, row.tobytes().decode(), marks)
+
+
+def row_label(found: AlignedTarget) -> str:
+    return row_name(found.target.name) + (f"_rank{found.rank}" if found.rank > 1 else "")
+
+
+def by_query(results: Aligned) -> Iterator[tuple[Model, Iterator[AlignedTarget]]]:
+    """Each run of alignments to one query. It must be read before the next is asked for."""
+    number, model, source = 0, None, None
+
+    def run_of(each: AlignedTarget | Model) -> tuple[int, Model]:
+        nonlocal number, model, source
+        own = each if isinstance(each, Model) else each._model or each.query
+        if model is None or own is each or own is not source:
+            source, query = own, as_model(own)
+            if model is None or own is each or not _is_same_query(query, model):
+                number, model = number + 1, query
+        return number, model
+
+    for (_, query), run in groupby(results, run_of):
+        yield query, (each for each in run if isinstance(each, AlignedTarget))
+
+
+def _is_same_query(a: Model, b: Model) -> bool:
+    return (a.consensus, a.seed) == (b.consensus, b.seed)
+
+
+def merge(targets: Iterable[AlignedTarget], *, include_seed: bool = False) -> Alignment:
+    """The alignments of targets to one query, as the multiple alignment that the command writes.
+
+    A single query is the first row. With ``include_seed``, a family's seed rows come first.
+
+    >>> from knotalign import Sequence, align
+    >>> hairpin = Sequence("hairpin", "GGGAAACCC", Structure.from_brackets("(((...)))"))
+    >>> merge(align(hairpin, "GGGAACCC", mode="global", scoring="licorna")).length
+    9
+    """
+    runs = by_query(targets)
+    query, aligned = next(runs, (None, ()))
+    if query is None:
+        raise InputError("there are no alignments to merge")
+    with closing(MergedAlignment(query, include_seed=include_seed)) as merged:
+        for found in aligned:
+            merged.add(found)
+        if other := next(runs, None):
+            raise InputError(
+                f"the targets are aligned to {query.name} and to {other[0].name}; "
+                "merge those of each query on their own"
+            )
+        merged.report_renamed()
+        rows = list(merged.rows())
+        return Alignment(
+            tuple(row.name for row in rows),
+            tuple(row.residues for row in rows),
+            merged.structure(),
+            name=row_name(query.name),
+            file_annotations=tuple(merged.file_annotations()),
+            column_annotations={"RF": merged.consensus_line(query.consensus.residues)},
+            sequence_annotations=tuple((name, "DE", text) for name, text in merged.descriptions()),
+            residue_annotations={(r.name, "PP"): r.confidence for r in rows if r.confidence},
+        )

@@ -1,0 +1,123 @@
+"""``-o``, ``--format`` and ``--posteriors``: where the results of every command go."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO, cast
+
+from knotalign.results.writers import formats_of, implied_format, write_as
+from knotalign.support.errors import InputError
+
+
+def add_output(
+    parser: argparse.ArgumentParser, result_type: str = "", *, only: str | None = None
+) -> None:
+    """``result_type`` is a key of ``WRITERS``. A command that writes ``only`` one has no choice."""
+    formats = (only,) if only else formats_of(result_type)
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "-o",
+        "--output",
+        action="append",
+        metavar="FILE",
+        help="write here, whole or not at all; may be repeated",
+    )
+    if len(formats) > 1:
+        add("--format", choices=formats, help=f"default: by the extension of -o, else {formats[0]}")
+    parser.set_defaults(result_type=result_type, formats=formats, format=None)
+
+
+def destinations(options: argparse.Namespace) -> list[tuple[str, str]]:
+    """Each path with its format. Of several, ``--format`` is for those with no known extension."""
+    paths = [path or "-" for path in options.output or ["-"]]
+    if len(options.formats) == 1 or (options.format and len(paths) == 1):
+        return [(path, options.format or options.formats[0]) for path in paths]
+    otherwise = options.format or options.formats[0]
+    return [(path, implied_format(path, options.formats) or otherwise) for path in paths]
+
+
+def formats(options: argparse.Namespace) -> set[str]:
+    return {format for _, format in destinations(options)}
+
+
+def check_destinations(options: argparse.Namespace) -> None:
+    """No two outputs may be one file, and none may be an input."""
+    if "output" not in options:
+        return
+    outputs = [("-o", path) for path, _ in destinations(options)]
+    if table := getattr(options, "posteriors", None):
+        outputs.append(("--posteriors", table))
+    if options.format and options.format not in formats(options):
+        raise InputError(
+            f"each -o has its format from its extension, so --format {options.format} is for none"
+        )
+    sources = [
+        Path(source)
+        for action in options.parser._actions
+        if not action.option_strings and (given := getattr(options, action.dest))
+        for source in ([given] if isinstance(given, str) else given)
+    ]
+    taken = set()
+    for flag, path in outputs:
+        if (place := path if path == "-" else Path(path).resolve()) in taken:
+            if flag == "-o":
+                raise InputError("-o names it twice", path)
+            raise InputError(
+                "--posteriors and the results would go to the same file; give -o another"
+            )
+        taken.add(place)
+        if Path(path).is_file() and any(each.is_file() and each.samefile(path) for each in sources):
+            raise InputError(f"it is an input, and {flag} would replace it", path)
+
+
+class Outputs(NamedTuple):
+    """The open files of a command, each with its format."""
+
+    result_type: str
+    files: list[tuple[TextIO, str]]
+
+    @property
+    def on_terminal(self) -> set[str]:
+        """The formats that go to a terminal."""
+        return {format for out, format in self.files if out.isatty()}
+
+    def write(self, results: Iterable[Any], **options: object) -> None:
+        """Read the results once, and write them to every file as they come."""
+        from knotalign.support.fan_out import fan_out
+
+        write = partial(write_as, self.result_type)
+        fan_out(results, [partial(write, format, out=out, **options) for out, format in self.files])
+
+
+@contextmanager
+def open_outputs(options: argparse.Namespace) -> Iterator[Outputs]:
+    """Open every output, so that a bad path shows before the work. If the work fails, none appears.
+
+    With neither ``-o`` nor ``--format``, a terminal gets the stems in colour.
+    """
+    from knotalign.support.output import open_output
+
+    wanted = destinations(options)
+    if table := getattr(options, "posteriors", None):
+        wanted.append((table, "posteriors"))
+    with ExitStack() as stack:
+        files = [(stack.enter_context(open_output(path)), format) for path, format in wanted]
+        out, format = files[0]
+        is_default = not (options.format or options.output) and options.result_type != "Sequence"
+        if is_default and format in ("stockholm", "vienna") and out.isatty():
+            from knotalign.views.highlight import Highlighter
+            from knotalign.views.terminal import painter
+
+            if paint := painter(out):
+                painted = stack.enter_context(closing(Highlighter(out, format, paint)))
+                files[0] = cast(TextIO, painted), format
+        yield Outputs(options.result_type, files)
+
+
+def write_results(options: argparse.Namespace, results: Iterable[Any]) -> None:
+    with open_outputs(options) as outputs:
+        outputs.write(results)
