@@ -51,4 +51,4 @@ nav:
       - The stem graph: stem-graph.md
       - Partial-order alignment: partial-order.md
       - Architecture: architecture.md
-      - engine.md
+      - The engine: engine.md

@@ -212,7 +212,7 @@ def test_copies_and_threads_agree():
 
 
 def test_tables_are_sized_first():
-    with pytest.raises(MemoryLimitError, match=r"knot: needs max_memory .* stem graph"):
+    with pytest.raises(MemoryLimitError, match=r"knot: needs max_memory=.* stem graph"):
         knot_graph().place([encode(KNOT)], _core.Budget(1000))
 
 
