@@ -39,9 +39,6 @@ def test_downloads_are_what_the_command_writes(server, run, tmp_path, task):
     for download in job["downloads"]:
         format = download["format"]
         reply = server.request("GET", f"/jobs/{job['id']}/{format}")
-        if format == "html":
-            assert b"SARS-CoV" in reply.body
-            continue
         command = run(task.name, *paths.values(), "--format", format)
         if download["bytes"] is None:
             assert command.status == 2
@@ -51,6 +48,13 @@ def test_downloads_are_what_the_command_writes(server, run, tmp_path, task):
         assert len(reply.body) == download["bytes"]
         assert reply.body.decode() == command.out
         assert download["notes"] == re.findall("knotalign: warning: (.*)", command.err)
+
+
+def test_a_familys_download_is_the_commands_alignment(server, run):
+    family, targets = EXAMPLES / "fse-family.sto", EXAMPLES / "coronavirus-fse.fa"
+    job = server.run("align", query=family.read_text(), targets=targets.read_text())
+    reply = server.request("GET", f"/jobs/{job['id']}/stockholm")
+    assert reply.body.decode() == run("align", family, targets).out
 
 
 def test_options_reach_the_method(server, run, write):
