@@ -201,7 +201,7 @@ def test_results_are_drawn_as_they_are():
 def test_what_cannot_be_drawn_is_refused():
     with pytest.raises(InputError, match="choose from layout, arcs"):
         draw(KNOT, "hits")
-    with pytest.raises(InputError, match="width must be"):
+    with pytest.raises(InputError, match="width must lie"):
         draw(KNOT, width=0)
     with pytest.raises(InputError, match="draw it as arcs"):
         draw(Sequence("empty", "", Structure(0)))

@@ -5,7 +5,6 @@ import gzip
 import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import pytest
 from servers import ENDLESS, EXAMPLES, FORM, HAIRPIN, QUERY, multipart, serving, wait_for
@@ -237,13 +236,13 @@ def run_jobs(folder, limits, *inputs):
 
 
 def test_the_time_limit_stops_a_job(tmp_path):
-    _, (job,) = run_jobs(tmp_path, replace(LIMITS, job_seconds=0.3), ENDLESS)
+    _, (job,) = run_jobs(tmp_path, LIMITS._replace(job_seconds=0.3), ENDLESS)
     assert job.status["error"]["message"].startswith("stopped after 0.3 s")
     assert not job.folder.exists()
 
 
 def test_results_are_bounded_in_bytes(tmp_path):
-    limits = replace(LIMITS, kept_bytes=1, file_bytes=12_000)
+    limits = LIMITS._replace(kept_bytes=1, file_bytes=12_000)
     jobs, (old, new) = run_jobs(tmp_path, limits, HAIRPIN, HAIRPIN)
     missing = [each["format"] for each in new.status["downloads"] if each["bytes"] is None]
     assert missing == ["html"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from knotalign.cli import flags, output
@@ -107,6 +106,8 @@ def _excerpts(records: Iterable[Record], stretches: list[tuple[int, int]]) -> It
 
 
 def _without_knots(records: Iterable[Record]) -> Iterator[Record]:
+    from dataclasses import replace
+
     from knotalign import Alignment
 
     before = after = 0

@@ -6,9 +6,8 @@ import argparse
 
 from knotalign.cli import flags, output
 from knotalign.cli.messages import Status
+from knotalign.pictures.options import DrawOption
 from knotalign.support.errors import InputError
-
-_KINDS = ("layout", "arcs", "two-structures", "alignment", "dot-plot", "graph", "hits")
 
 
 def register(commands: flags.Commands) -> None:
@@ -21,16 +20,14 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("file", metavar="FILE", help="- is standard input")
     output.add_output(parser, "Picture")
-    add = parser.add_argument_group("picture").add_argument
-    add("--kind", choices=_KINDS, help="default: by what the file holds")
-    add(
+    flags.add_options(parser, DrawOption)
+    flags.section(parser, "picture").add_argument(
         "--record",
         action="append",
         default=[],
         metavar="NAME",
         help="a record or a row, by name or number; twice for two structures",
     )
-    add("--width", type=int, metavar="PIXELS", help="letters appear from 7 for each column")
 
 
 def run(options: argparse.Namespace) -> int:

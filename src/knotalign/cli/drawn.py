@@ -8,9 +8,10 @@ from knotalign.cli.inputs import Rereadable
 from knotalign.formats.reader import read_with_formats
 from knotalign.formats.source import source_name
 from knotalign.methods.compare.api import compare
-from knotalign.pictures.api import Kind, checked_kind, draw
+from knotalign.pictures.api import checked_kind, draw
 from knotalign.pictures.dot_plot import posterior_plot
 from knotalign.pictures.hits import sites
+from knotalign.pictures.options import Kind
 from knotalign.pictures.picture import Picture
 from knotalign.profile.model import Model
 from knotalign.results.result_tables import Matches, Sites, Table, read_result_table

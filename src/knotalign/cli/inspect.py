@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import replace
 
 from knotalign.cli import flags, output
 
@@ -18,6 +17,8 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from dataclasses import replace
+
     from knotalign import inspect
     from knotalign.formats.reader import read_with_formats
 

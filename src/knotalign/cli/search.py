@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -90,6 +89,8 @@ def _journal(destination: str) -> Path | None:
 
 def _database(sources: list[str]) -> Iterator[Sequence]:
     """The sequences of all files, under names that are unique across them."""
+    from dataclasses import replace
+
     from knotalign.formats.reader import read_sequences
     from knotalign.support.unique_names import UniqueNames
 

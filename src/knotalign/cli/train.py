@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import replace
 
 from knotalign.cli import flags, output
 from knotalign.cli.grammar import named_grammar
 from knotalign.cli.messages import progress
-
-_STEPS = 3500
+from knotalign.methods.train.options import TrainOption
 
 
 def register(commands: flags.Commands) -> None:
@@ -51,9 +49,8 @@ def register(commands: flags.Commands) -> None:
         run_scoring,
     )
     parser.add_argument("data", nargs="+", metavar="DATA", help="alignments with SS_cons")
-    parser.add_argument("--steps", type=int, default=_STEPS, metavar="N", help=f"default: {_STEPS}")
     output.add_output(parser, "TrainedScoring")
-    flags.add_resources(parser)
+    flags.add_options(parser, TrainOption)
 
 
 def run_grammar(options: argparse.Namespace) -> int:
@@ -66,6 +63,8 @@ def run_grammar(options: argparse.Namespace) -> int:
 
 
 def run_pair_grammar(options: argparse.Namespace) -> int:
+    from dataclasses import replace
+
     from knotalign import read_alignments, train_pair_grammar
     from knotalign.formats.source import source_name
 
@@ -91,10 +90,7 @@ def run_scoring(options: argparse.Namespace) -> int:
     ):
         scoring = train_scoring(
             families,
-            steps=options.steps,
-            seed=options.seed,
-            threads=options.threads,
-            max_memory=options.max_memory,
+            **flags.arguments(options, TrainOption),
             on_progress=advance,
         )
         outputs.write([scoring])

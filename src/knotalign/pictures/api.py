@@ -1,7 +1,6 @@
 """``knotalign.draw``: which picture suits which object."""
 
 from dataclasses import replace
-from typing import Literal
 
 from knotalign.methods.align.result import AlignedPair, AlignedTarget
 from knotalign.methods.compare.result import Comparison
@@ -14,6 +13,7 @@ from knotalign.pictures.arcs import arcs, two_structures
 from knotalign.pictures.dot_plot import dot_plot, posterior_plot
 from knotalign.pictures.graph import graph
 from knotalign.pictures.hits import hits
+from knotalign.pictures.options import DrawOption, Kind
 from knotalign.pictures.picture import Picture
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.alignment import Alignment
@@ -22,11 +22,9 @@ from knotalign.rna.sequence import Sequence
 from knotalign.support import limits
 from knotalign.support.errors import InputError
 
-Kind = Literal["layout", "arcs", "two-structures", "alignment", "dot-plot", "graph", "hits"]
 Pairwise = AlignedTarget | Comparison | FoldedPair
 Subject = Sequence | Alignment | Model | Folded | Pairwise | ConservedKnot | SearchResult
 
-_WIDTHS = range(100, 50_001)  # the pixels that may be asked for; chosen by hand
 _LONGEST_LAYOUT = 6000  # nt, which bounds a layout's time; chosen by hand
 
 
@@ -69,8 +67,7 @@ def draw(subject: Subject, kind: Kind | None = None, *, width: int | None = None
 
 
 def checked_kind(kind: Kind | None, suitable: list[Kind], width: int | None) -> Kind:
-    if width is not None and width not in _WIDTHS:
-        raise InputError(f"the width must be from {_WIDTHS[0]} to {_WIDTHS[-1]:,} pixels")
+    DrawOption.width.check(width)
     if kind is not None and kind not in suitable:
         raise InputError(f"this cannot be drawn as {kind}; choose from {', '.join(suitable)}")
     return kind or suitable[0]

@@ -9,7 +9,6 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +68,7 @@ class Jobs:
 
     def start(self, job: Job, task: str, options: dict[str, str]) -> None:
         job.status["task"] = task
-        order = {"task": task, "options": options, "limits": asdict(self._limits)}
+        order = {"task": task, "options": options, "limits": self._limits._asdict()}
         job.runner = asyncio.create_task(self._run(job, order))
 
     def find(self, id: str) -> Job:

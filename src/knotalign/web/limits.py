@@ -1,7 +1,7 @@
 """How much the server takes on, and how it declines the rest."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from knotalign.support.options import Option, OptionTable, parse_size, positive
 
@@ -26,8 +26,7 @@ class ServeOption(OptionTable):
     max_kept = Option(50, "keep their results", metavar="N", parse=int, limits=(1, math.inf))
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     """The first seven are flags of ``knotalign serve``. The rest were chosen by hand, not tuned."""
 
     upload_bytes: int

@@ -10,6 +10,7 @@ from knotalign.engine.pruning import Pruning
 from knotalign.learn.network import random_layers
 from knotalign.learn.optimiser import Adam, clipped_sums
 from knotalign.methods.train.examples import Example, Family
+from knotalign.methods.train.options import TrainOption
 from knotalign.methods.train.priors import estimate_priors
 from knotalign.profile.dirichlet import DirichletMixture, Priors
 from knotalign.profile.features import Features
@@ -44,7 +45,7 @@ _FIRST_BIASES: dict[str, list[float]] = {
 def train_scoring(
     families: Iterable[Alignment],
     *,
-    steps: int = 3500,
+    steps: int = TrainOption.steps.default,
     seed: int = 0,
     threads: int | None = None,
     max_memory: int | str = Shared.max_memory.default,
@@ -56,8 +57,7 @@ def train_scoring(
     weights to raise the probability of the targets' curated alignments (Lafferty et al. 2001).
     The result depends on ``seed`` but not on ``threads``.
     """
-    if steps < 0 or seed < 0:
-        raise InputError("steps and seed cannot be negative")
+    TrainOption.check(locals())
     workers, memory_bytes = thread_count(threads), table_bytes(max_memory)
     rng = np.random.default_rng(seed)
     seeds = _usable(list(families))
