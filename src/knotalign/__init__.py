@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from knotalign.methods.fold_align.training import train_pair_grammar
     from knotalign.methods.inspect.api import Inspection, inspect
     from knotalign.methods.msa.api import msa
+    from knotalign.methods.scan.result import ScanResult
     from knotalign.methods.search.api import search
     from knotalign.methods.search.build import build
     from knotalign.methods.search.result import Hit, SearchResult, Stage
@@ -81,6 +82,7 @@ __all__ = [
     "PairGrammar",
     "Picture",
     "Posteriors",
+    "ScanResult",
     "ScoredRow",
     "SearchResult",
     "Sequence",
@@ -148,6 +150,7 @@ _EXPORTS = {
     "methods.fold_align.training": ("train_pair_grammar",),
     "methods.inspect.api": ("Inspection", "inspect"),
     "methods.msa.api": ("msa",),
+    "methods.scan.result": ("ScanResult",),
     "methods.search.api": ("search",),
     "methods.search.build": ("build",),
     "methods.search.result": ("Hit", "SearchResult", "Stage"),

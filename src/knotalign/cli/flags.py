@@ -48,6 +48,13 @@ def add_options(parser: argparse.ArgumentParser, table: type[OptionTable]) -> di
 
 def add_option(place: "Section", option: Option[Any]) -> None:
     default, help = option.default, option.help
+    if option.switches:
+        one_of = place.add_mutually_exclusive_group()
+        for flag, (value, help) in option.switches.items():
+            one_of.add_argument(
+                flag, dest=option.name, action="store_const", const=value, help=help
+            )
+        return
     kind: dict[str, Any]
     if option.metavar or option.choices:
         kind = {

@@ -57,7 +57,11 @@ def run(options: argparse.Namespace) -> int:
             _database(options.databases),
             journal=journal,
             on_progress=advance,
-            **flags.arguments(options, SearchOption),
+            **{
+                name: value
+                for name, value in flags.arguments(options, SearchOption).items()
+                if value != getattr(SearchOption, name).default
+            },
         )
     output.write_results(options, results)
     if journal:

@@ -23,6 +23,8 @@ class Option(Generic[T]):
         help: For ``--help``, which adds the default.
         flags: All its spellings, if not just ``--its-name``. Messages use the first. A flag
             without a ``metavar`` or ``choices`` is a switch, which turns the default round.
+        switches: Flags that stand for one value each, in place of a flag that takes the value.
+            Each has its value and its help.
         parse: Makes the value from the text of a flag or a field.
         limits: The least and the greatest value.
         verify: Any other check. It raises an ``InputError``, before which the name is put.
@@ -40,6 +42,7 @@ class Option(Generic[T]):
         help: str,
         *,
         flags: tuple[str, ...] = (),
+        switches: Mapping[str, tuple[T, str]] | None = None,
         metavar: str | None = None,
         parse: Callable[[str], Any] = str,
         choices: tuple[str, ...] = (),
@@ -51,7 +54,8 @@ class Option(Generic[T]):
         menu: Mapping[str, str] | None = None,
     ) -> None:
         self.default, self.help = default, help
-        self.flags, self.metavar, self.parse = flags, metavar, parse
+        self.switches = switches or {}
+        self.flags, self.metavar, self.parse = flags or tuple(self.switches), metavar, parse
         self.choices, self.limits, self.verify = choices, limits, verify
         self.heading, self.exclusive = heading, exclusive
         self.label, self.menu = label, menu or {}

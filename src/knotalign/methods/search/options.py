@@ -14,6 +14,15 @@ def _finite(value: float) -> None:
         raise InputError(f"it must be a finite number, not {value}")
 
 
+def _cut_off(line: str, kind: str) -> Option[bool]:
+    return Option(
+        False,
+        f"score at least each family's {kind} cut-off ({line.upper()})",
+        flags=(f"--cut-{line}", f"--cut_{line}"),
+        exclusive="threshold",
+    )
+
+
 class SearchOption(OptionTable):
     evalue = Option(
         10.0,
@@ -36,7 +45,9 @@ class SearchOption(OptionTable):
         verify=_finite,
         exclusive="threshold",
     )
-    cut_ga = Option(False, "score at least each family's GA line", exclusive="threshold")
+    cut_ga = _cut_off("ga", "gathering")
+    cut_tc = _cut_off("tc", "trusted")
+    cut_nc = _cut_off("nc", "noise")
     search_space_mb = Option[float | None](
         None,
         "search space, both strands",
@@ -45,10 +56,35 @@ class SearchOption(OptionTable):
         parse=float,
         verify=positive,
     )
+    strand = Option[Literal["+", "-"] | None](
+        None,
+        "search only this strand",
+        choices=("+", "-"),
+        switches={
+            "--toponly": ("+", "search only the strand that is given"),
+            "--bottomonly": ("-", "search only the reverse complement"),
+        },
+    )
+    circular = Option(False, "join the ends of each sequence")
+    glocal = Option(False, "a hit must span the whole model", flags=("-g", "--glocal"))
+    truncated = Option(True, "allow no hit to be cut off by a sequence's end", flags=("--notrunc",))
 
-    filters = Option(True, "turn the filters off", flags=("--max",), heading="how they are found")
+    filters = Option(
+        True,
+        "turn the filters off (very slow)",
+        flags=("--max",),
+        heading="how they are found",
+        exclusive="filters",
+    )
     method = Option[Method]("full", "the final scorer", choices=get_args(Method))
     stem_filter = Option(False, "add the stem graph to the filters")
+    stem_candidates = Option[int | None](
+        None,
+        "the stem graph tries K places for each stem (Huang's k)",
+        metavar="K",
+        parse=int,
+        limits=(1, 1000),
+    )
     max_null_stems = Option[int | None](
         None, "a hit may lack at most N stems", metavar="N", parse=int, limits=(0, 2**64 - 1)
     )

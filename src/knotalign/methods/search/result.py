@@ -21,7 +21,8 @@ class Hit(Shown):
 
     Attributes:
         target, description: The name and description of the database sequence.
-        start, end: Half-open and from 0, on the strand that the database gives.
+        start, end: Half-open and from 0, on the strand that the database gives. A hit over the
+            origin of a circular sequence has an ``end`` beyond ``target_length``.
         score: In bits, after ``bias`` is taken off for an unusual composition.
         evalue: How many hits this good chance would give in the search space.
         sequence: The residues, read along ``strand``.
@@ -29,6 +30,9 @@ class Hit(Shown):
         confidence: For each residue, the posterior of its place, if the method gives one.
         missing_stems: The query's stems that the hit lacks, as ``"1-4:9-12"`` in query positions.
         truncated: Which of the hit's ends are cut off by the end of the database sequence.
+        target_length: The length of the database sequence, or 0 if it is unknown.
+        antisense_of_better: Whether most of it lies opposite a better hit of the same query. It
+            is then probably that hit's reverse complement, which can form the same stems.
     """
 
     query: Model
@@ -45,6 +49,8 @@ class Hit(Shown):
     confidence: NDArray[np.float32] | None = field(repr=False)
     missing_stems: tuple[str, ...]
     truncated: Truncation
+    target_length: int = 0
+    antisense_of_better: bool = False
 
     @property
     def structure(self) -> Structure:

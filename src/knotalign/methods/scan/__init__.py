@@ -1,0 +1,1 @@
+"""Annotating sequences with a library of families."""
