@@ -1,13 +1,15 @@
 """What targets are aligned to: the consensus columns of a family of one or more rows."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.profile.counts import Counts, consensus_columns
+from knotalign.profile.ontology import ontology_term
 from knotalign.profile.scores import Scores
 from knotalign.rna.alignment import Alignment, code_matrix
 from knotalign.rna.alphabet import BASES, CANONICAL, GAPS, encode
@@ -16,6 +18,9 @@ from knotalign.rna.structure import Structure, restricted
 from knotalign.support.errors import InputError, located, warn
 from knotalign.support.limits import check_query
 from knotalign.support.text import counted
+
+if TYPE_CHECKING:
+    from knotalign.profile.covariance.model import CovarianceModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,10 @@ class Model:
         seed: The alignment that it was built from.
         structure: The consensus structure, over the query positions.
         breaks: The query position at which each further strand starts.
+        trusted_bits, noise_bits: The seed's TC and NC cut-offs, if it has them.
+        clan, category: From the seed's CL and TP lines.
+        type, type_accession: Its Sequence Ontology term, such as ``tRNA`` and ``SO:0000253``, or
+            empty texts.
     """
 
     name: str
@@ -42,6 +51,14 @@ class Model:
     _search_scores: Scores | None = field(default=None, repr=False)
     _scoring_id: str = field(default="", repr=False)
     _statistics: dict[str, list[float]] | None = field(default=None, repr=False)
+    _: KW_ONLY
+    trusted_bits: float | None = field(default=None, repr=False)
+    noise_bits: float | None = field(default=None, repr=False)
+    clan: str = field(default="", repr=False)
+    type: str = field(default="", repr=False)
+    type_accession: str = field(default="", repr=False)
+    category: str = field(default="", repr=False)
+    _covariance: "CovarianceModel | None" = field(default=None, repr=False)
 
     @cached_property
     def consensus(self) -> Sequence:
@@ -97,14 +114,15 @@ def as_model(
 
 
 def _unscored(source: Sequence | Alignment, use_rf: bool) -> Model:
-    labels = dict(reversed(source.file_annotations)) if isinstance(source, Alignment) else {}
+    annotations = source.file_annotations if isinstance(source, Alignment) else ()
+    labels = dict(reversed(annotations))
     name = labels.get("ID") or source.name or "query"
     if isinstance(source, Alignment) and len(source.rows) == 1 and not use_rf:
         source = next(source.sequences())
         name = labels.get("ID") or source.name
     breaks = source.breaks if isinstance(source, Sequence) else ()
     if isinstance(source, Sequence):
-        labels.setdefault("DE", source.description)
+        annotations = (*annotations, ("DE", source.description))
         source = Alignment((source.name,), (source.residues,), source.structure, name=source.name)
     if source.structure is None:
         raise InputError(
@@ -128,19 +146,42 @@ def _unscored(source: Sequence | Alignment, use_rf: bool) -> Model:
             f"{name}: left out {counted(lost, 'pair')}, {knots} "
             "of them in knots, whose columns are not query positions"
         )
+    return labelled_model(name, annotations, source, structure, columns, breaks)
+
+
+def labelled_model(
+    name: str,
+    annotations: tuple[tuple[str, str], ...],
+    seed: Alignment,
+    structure: Structure,
+    columns: NDArray[np.bool_],
+    breaks: tuple[int, ...] = (),
+) -> Model:
+    """A model without scores, labelled by Stockholm's GF lines."""
+    labels = dict(reversed(annotations))
+    category = labels.get("TP", "").strip("; ")
+    references = [text for tag, text in annotations if tag == "DR"]
+    term, term_accession = ontology_term(name, category, references)
     return Model(
         name,
         labels.get("AC", ""),
         labels.get("DE", ""),
-        _cut_off(name, labels.get("GA")),
-        source,
+        _cut_off(name, labels, "GA"),
+        seed,
         structure,
         columns,
         breaks,
+        trusted_bits=_cut_off(name, labels, "TC"),
+        noise_bits=_cut_off(name, labels, "NC"),
+        clan=labels.get("CL", "").strip("; "),
+        type=term,
+        type_accession=term_accession,
+        category=category,
     )
 
 
-def _cut_off(name: str, text: str | None) -> float | None:
+def _cut_off(name: str, labels: dict[str, str], tag: str) -> float | None:
+    text = labels.get(tag)
     if not text:
         return None
     try:
@@ -148,5 +189,10 @@ def _cut_off(name: str, text: str | None) -> float | None:
     except ValueError:
         bits = np.nan
     if not np.isfinite(bits):
-        raise InputError(f"the GA line of {name} should hold a score, not {text!r}")
+        message = f"the {tag} line of {name} should hold a score, not {text!r}"
+        if tag == "GA":
+            raise InputError(message)
+        if text.lower().rstrip(";") != "undefined":  # as older releases of Rfam write it
+            warn(f"{message}; it is left out")
+        return None
     return bits
