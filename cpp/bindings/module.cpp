@@ -6,6 +6,7 @@ void bind_msa(nb::module_& module);
 void bind_decode(nb::module_& module);
 void bind_compare(nb::module_& module);
 void bind_search(nb::module_& module);
+void bind_covariance(nb::module_& module);
 void bind_msa_forest(nb::module_& module);
 void bind_compare_fpt(nb::module_& module);
 void bind_compare_parse_tree(nb::module_& module);
@@ -29,6 +30,7 @@ NB_MODULE(_core, module) {
     bind_decode(module);
     bind_compare(module);
     bind_search(module);
+    bind_covariance(module);
     bind_msa_forest(module);
     bind_compare_fpt(module);
     bind_compare_parse_tree(module);

@@ -99,6 +99,20 @@ class Batch:
         self, index: int
     ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]: ...
 
+class CovarianceModel:
+    def __init__(
+        self,
+        nodes: NDArray[np.uint8],
+        transitions: NDArray[np.float32],
+        emissions: NDArray[np.float32],
+        pairs: NDArray[np.float32],
+        background: NDArray[np.float32],
+    ) -> None: ...
+    @property
+    def length(self) -> int: ...
+
+def guide_tree_positions(nodes: NDArray[np.uint8]) -> NDArray[np.int64]: ...
+def covariance_hmm(model: CovarianceModel) -> NDArray[np.float32]: ...
 def best_ungapped(scores: NDArray[np.int8], symbols: NDArray[np.uint8]) -> NDArray[np.int8]: ...
 def forward_sums(
     nodes: NDArray[np.float32],

@@ -1,0 +1,1 @@
+"""Covariance models, on whose scores Rfam's cut-offs are set."""
