@@ -10,7 +10,7 @@ from inputs import family, random_residues, stockholm
 
 import knotalign
 from knotalign import Alignment, Structure, build, read, write_models
-from knotalign.methods.search.placing import Placer
+from knotalign.methods.search.window_aligner import WindowAligner
 
 KNOT = "..((((((((....[[[[[[[..))))))))......((((((....)))))).....]]]]]]].."
 OTHER = "...(((((((((.....[[[[[[...)))))))))............]]]]]]......."
@@ -230,7 +230,7 @@ def test_a_part_takes_nothing_from_its_neighbours_at_any_cut_off(models):
 
 def test_the_full_alignment_never_lowers_a_homolog_s_score(models, monkeypatch):
     """A wider ensemble can miss what the rough one found. Here it is made to."""
-    fully = Placer.fully
+    fully = WindowAligner.fully
 
     def best():
         return knotalign.search(models[0], dna(300, 1) + MEMBER + dna(300, 2))[0].hits[0].score
@@ -239,5 +239,5 @@ def test_the_full_alignment_never_lowers_a_homolog_s_score(models, monkeypatch):
         return [each._replace(nats=each.nats - 20) for each in fully(*arguments)]
 
     usual = best()
-    monkeypatch.setattr(Placer, "fully", poorly)
+    monkeypatch.setattr(WindowAligner, "fully", poorly)
     assert best() == pytest.approx(usual, abs=2)

@@ -4,11 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from knotalign.methods.search.placing import Window
 from knotalign.methods.search.result import Truncation
 from knotalign.methods.search.text import Text, bias_nats
-from knotalign.methods.search.windows import Candidate, Placement
+from knotalign.methods.search.windows import Candidate, Placement, Window
+from knotalign.profile.counts import Codes
 from knotalign.profile.model import Model
 from knotalign.profile.profile import Floats
 from knotalign.rna.alphabet import CANONICAL, encode
@@ -18,8 +19,8 @@ _TRUNCATIONS: tuple[Truncation, ...] = ("no", "5'", "3'", "5'&3'")
 _LOOSE_END = 10  # unmatched residues that may lie between a truncated hit and its sequence's end
 
 
-class Found(NamedTuple):
-    """``start`` and ``end`` count the symbols of a ``Text``. Scores are in bits."""
+class Envelope(NamedTuple):
+    """Where a hit lies in a window, in the symbols of a ``Text``. Scores are in bits."""
 
     window: Window
     placement: Placement
@@ -29,54 +30,70 @@ class Found(NamedTuple):
     bias: float
 
     @classmethod
-    def of(cls, text: Text, window: Window, placement: Placement, luck_bits: Floats) -> "Found":
-        """``luck_bits`` is how much more chance scores in each class of composition."""
+    def of(
+        cls, text: Text, window: Window, placement: Placement, gc_correction_bits: Floats
+    ) -> "Envelope":
+        """``gc_correction_bits`` is how much more chance scores in each class of composition."""
         residues = placement.matches[placement.matches >= 0]
         start, end = window.start + int(residues[0]), window.start + int(residues[-1]) + 1
         composition = text.composition(window.start, window.end)
         bias = bias_nats(text.codes(start, end), composition) / math.log(2)
-        bits = (placement.nats / math.log(2) - bias - float(luck_bits[composition]), bias)
-        return cls(window, placement, start, end, *(round(each, 6) for each in bits))
+        score = placement.nats / math.log(2) - bias - float(gc_correction_bits[composition])
+        return cls(window, placement, start, end, round(score, 6), round(bias, 6))
 
 
-class Describer:
+class StemChecker:
+    """A hit lacks a stem if it forms under half of its pairs, unless the stem is cut off."""
+
     def __init__(self, model: Model) -> None:
         self._stems = stems(model._secondary.structure)
-        self._consensus = encode(model.consensus.residues)
+        pairs = [pair for stem in self._stems for pair in stem.pairs]
+        self._left, self._right = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
+        self._sizes = np.array([len(stem.pairs) for stem in self._stems], dtype=np.intp)
+        self._firsts = np.cumsum(self._sizes) - self._sizes
+        consensus = encode(model.consensus.residues)
+        self._unusual = ~CANONICAL[consensus[self._left], consensus[self._right]]
 
-    def __call__(self, text: Text, found: Found) -> Candidate:
-        strand = found.window.strand
-        offset, length = found.start - found.window.start, found.end - found.start
-        own = found.placement.matches
-        matches = np.where(own >= 0, own - offset, -1)
-        first, last = np.flatnonzero(own >= 0)[[0, -1]].tolist()
-        before, after = found.start - int(text.starts[strand]), int(text.ends[strand]) - found.end
-        at_start, at_end = text.sequence_ends[strand]
-        cut_5 = at_start and before + 2 < first and before <= _LOOSE_END
-        cut_3 = at_end and after + 2 < len(own) - 1 - last and after <= _LOOSE_END
+    def missing(self, codes: Codes, matches: NDArray[np.int32], truncated: Truncation) -> list[str]:
+        if not self._stems:
+            return []
+        held = np.append(codes, 0)[matches]
+        left, right = held[self._left], held[self._right]
+        formed = CANONICAL[left, right] | (self._unusual & (left > 0) & (right > 0))
+        lacking = 2 * np.add.reduceat(formed, self._firsts, dtype=np.intp) < self._sizes
+        matched = np.flatnonzero(matches >= 0)
+        if "5'" in truncated and matched.size:
+            lacking &= self._left[self._firsts] >= matched[0]
+        if "3'" in truncated and matched.size:
+            lacking &= self._right[self._firsts] <= matched[-1]
+        return [str(self._stems[index]) for index in np.flatnonzero(lacking)]
 
-        codes = np.append(text.codes(found.start, found.end), 0)[matches]
-        missing = []
-        for stem in self._stems:
-            left, right = np.array(stem.pairs).T
-            expected = CANONICAL[self._consensus[left], self._consensus[right]]
-            present = (codes[left] > 0) & (codes[right] > 0)
-            formed = CANONICAL[codes[left], codes[right]] | (present & ~expected)
-            cut_off = (cut_5 and left[0] < first) or (cut_3 and right[0] > last)
-            if formed.mean() < 0.5 and not cut_off:
-                missing.append(str(stem))
 
-        start = after if strand % 2 else before
-        confidence = found.placement.confidence
-        return Candidate(
-            strand // 2,
-            start,
-            start + length,
-            "-" if strand % 2 else "+",
-            found.score,
-            found.bias,
-            matches.tolist(),
-            None if confidence is None else confidence[offset : offset + length].tolist(),
-            missing,
-            _TRUNCATIONS[cut_5 + 2 * cut_3],
-        )
+def as_candidate(text: Text, hit: Envelope, checker: StemChecker, may_be_cut: bool) -> Candidate:
+    """Describe a hit, once it is decided whether the ends of its sequence cut it off."""
+    strand, matches = hit.window.strand, hit.placement.matches
+    first, last = np.flatnonzero(matches >= 0)[[0, -1]].tolist()
+    before, after = hit.start - int(text.starts[strand]), int(text.ends[strand]) - hit.end
+    at_start, at_end = text.sequence_ends[strand]
+    cut_5 = at_start and before + 2 < first and before <= _LOOSE_END
+    cut_3 = at_end and after + 2 < len(matches) - 1 - last and after <= _LOOSE_END
+    return described(text, hit, checker, _TRUNCATIONS[(cut_5 + 2 * cut_3) * may_be_cut])
+
+
+def described(text: Text, hit: Envelope, checker: StemChecker, truncated: Truncation) -> Candidate:
+    strand, (_, own, confidence) = hit.window.strand, hit.placement
+    offset, length = hit.start - hit.window.start, hit.end - hit.start
+    matches = np.where(own >= 0, own - offset, -1)
+    start = int(text.ends[strand] - hit.end if strand % 2 else hit.start - text.starts[strand])
+    return Candidate(
+        strand // 2,
+        start,
+        start + length,
+        "-" if strand % 2 else "+",
+        hit.score,
+        hit.bias,
+        matches.tolist(),
+        None if confidence is None else confidence[offset : offset + length].tolist(),
+        checker.missing(text.codes(hit.start, hit.end), matches, truncated),
+        truncated,
+    )

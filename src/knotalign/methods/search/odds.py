@@ -10,8 +10,10 @@ from knotalign.profile.model import Model
 from knotalign.profile.motifs import with_motif
 from knotalign.profile.profile import DELETED, Floats, Profile, Step
 from knotalign.profile.scores import Scores
+from knotalign.profile.trained import default_scoring
 from knotalign.rna.alignment import code_matrix
 from knotalign.rna.alphabet import CODES
+from knotalign.support.errors import InputError
 
 _BASES = [1, 2, 4, 8]
 _LOCAL_END = -3.0  # the log-odds of an end somewhere inside the query
@@ -20,20 +22,26 @@ _PARTIAL_MATCH_COST = 0.1  # without it, a partial copy runs on through random f
 _LONG_RUN = 10  # inserted residues
 
 
-def search_profile(model: Model) -> Profile:
+def with_scores(model: Model) -> Model:
+    if not model.structure.length:
+        raise InputError(f"the query {model.name} is empty")
+    return model if model._scores else default_scoring()._scored(model)
+
+
+def search_profile(model: Model, glocal: bool = False) -> Profile:
     """The scores that tell a homolog from chance."""
     assert model._search_scores is not None
-    return _with_local_ends(model, model._search_scores, _LOCAL_END)
+    return _with_local_ends(model, model._search_scores, -np.inf if glocal else _LOCAL_END)
 
 
-def homolog_profile(model: Model, partial: bool) -> Profile:
+def homolog_profile(model: Model, partial: bool, glocal: bool) -> Profile:
     """The scores that tell where a homolog ends: halfway from those of a search to ``align``'s."""
     assert model._scores is not None
     search = vars(model._search_scores)
     means = {name: (values + search[name]) / 2 for name, values in vars(model._scores).items()}
     means["bases"] -= _PARTIAL_MATCH_COST * partial
     _allow_long_runs(means["gaps"], model)
-    return _with_local_ends(model, Scores(**means), _LOCAL_END_OF_HOMOLOG)
+    return _with_local_ends(model, Scores(**means), -np.inf if glocal else _LOCAL_END_OF_HOMOLOG)
 
 
 def _allow_long_runs(gaps: Floats, model: Model) -> None:

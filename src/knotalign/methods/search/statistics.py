@@ -10,10 +10,9 @@ from knotalign.methods.search.windows import Stretch
 from knotalign.profile.model import Model
 from knotalign.profile.profile import Floats
 
-CASCADE_VERSION = 1
+CASCADE_VERSION = 2
 """Raise it when the scores or filters change. Older statistics are then estimated afresh."""
 
-STRONG_BITS = 20
 MOST_UNITS = 110  # the ungapped filter's sums wrap at 127
 MOST_FORWARD_NATS = 25  # the Forward sums saturate above this
 # For each bit. The theory gives ln 2 in the limit; near E = 1, the tails that we see are flatter.
@@ -31,6 +30,7 @@ class Statistics(NamedTuple):
     ungapped_nats: list[float]
     forward_nats: list[float]
     location_bits: list[float]
+    stem_nats: list[float]
 
     def evalue(self, score_bits: float, search_space_mb: float) -> float:
         return search_space_mb * math.exp(min(_SLOPE * (self.location_bits[1] - score_bits), 500))
@@ -42,6 +42,15 @@ class Statistics(NamedTuple):
 
     def record(self) -> dict[str, list[float]]:
         return {"cascade": [CASCADE_VERSION], **self._asdict()}
+
+
+UNCORRECTED = Statistics([], [], [1e6] * len(GC_LEVELS), [])
+"""For calibration: no score is corrected for GC, and no hit is significant."""
+
+
+def in_bits(nats: list[float]) -> str:
+    """A threshold at 50% GC."""
+    return f"{nats[1] / math.log(2):.1f} bits"
 
 
 def by_composition(values: list[float]) -> Floats:

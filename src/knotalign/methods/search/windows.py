@@ -1,12 +1,20 @@
-"""What goes into a cascade, and what comes out."""
+"""What goes into a filter and a scorer, and what comes out."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.methods.search.result import Strand, Truncation
 from knotalign.profile.counts import Codes
+from knotalign.profile.model import Model
+from knotalign.rna.alphabet import ungapped
+
+if TYPE_CHECKING:
+    from knotalign.methods.search.text import Text
+
+Passed = tuple[int, int]
+"""The windows that a stage passed, and their residues."""
 
 
 class Stretch(NamedTuple):
@@ -15,6 +23,20 @@ class Stretch(NamedTuple):
     codes: Codes
     at_start: bool
     at_end: bool
+
+
+class Window(NamedTuple):
+    """Part of one strand of a ``Text``, counted in its symbols."""
+
+    strand: int
+    start: int
+    end: int
+
+    @classmethod
+    def within(cls, text: "Text", strand: int, start: int, end: int) -> "Window":
+        """As much of ``start`` to ``end`` as lies on the strand."""
+        first, last = int(text.starts[strand]), int(text.ends[strand])
+        return cls(strand, max(int(start), first), min(int(end), last))
 
 
 class Placement(NamedTuple):
@@ -38,3 +60,15 @@ class Candidate(NamedTuple):
     confidence: list[float] | None
     missing_stems: list[str]
     truncated: Truncation
+
+
+def passed(windows: list[Window]) -> Passed:
+    return len(windows), sum(end - start for _, start, end in windows)
+
+
+def hit_span(model: Model) -> int:
+    """The residues that a window needs for a usual hit. The factors were chosen by hand."""
+    positions = model.structure.length
+    longest = max(len(ungapped(row)) for row in model.seed.rows)
+    span = int(min(max(1.25 * positions, 1.05 * longest), 2.5 * positions)) + 5
+    return span + 200 * len(model.breaks)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from knotalign import _core
 from knotalign.engine.pruning import Pruning
 from knotalign.methods.align.aligner import TRAINED_PRUNING, match_gains, trained_pruning
 from knotalign.methods.search.odds import in_context
+from knotalign.methods.search.settings import Settings
 from knotalign.methods.search.text import Text
-from knotalign.methods.search.windows import Placement
+from knotalign.methods.search.windows import Placement, Window
 from knotalign.profile.counts import Codes
 from knotalign.profile.model import Model
 from knotalign.profile.profile import Profile
@@ -30,19 +31,11 @@ _BATCH_POSITIONS = 5000
 Context = tuple[int, tuple[bool, bool]]
 
 
-class Window(NamedTuple):
-    """Part of one strand of a ``Text``, counted in its symbols."""
-
-    strand: int
-    start: int
-    end: int
-
-
-class Placer:
+class WindowAligner:
     """Threads may share it. What it compiles for each context is kept, but never pickled."""
 
-    def __init__(self, model: Model, profile: Profile, max_null_stems: int | None) -> None:
-        self._model, self._profile, self._max_null_stems = model, profile, max_null_stems
+    def __init__(self, model: Model, profile: Profile, settings: Settings) -> None:
+        self._model, self._profile, self._settings = model, profile, settings
         self._gains = match_gains(profile.structure, 1)
         self._compiled: dict[Context, _core.Profile] = {}
         self._graphs: dict[int, StemGraph] = {}
@@ -62,11 +55,11 @@ class Placer:
             text, windows, partial(self._sum, pruning=_FULL_PRUNING, budget=budget)
         )
 
-    def to_the_ends(self, text: Text, window: Window, budget: _core.Budget) -> Placement:
+    def widely(self, text: Text, window: Window, budget: _core.Budget) -> Placement:
         """Sum over a wide ensemble, and match out to the last residues that are likely matched."""
         usual = trained_pruning(self._profile.structure.length, len(self._model.seed.rows))
         wide = replace(usual, horizon=1e-8, threshold=2e-4)  # within the same limit on work
-        place = partial(self._sum, pruning=wide, budget=budget, to_the_ends=True)
+        place = partial(self._sum, pruning=wide, budget=budget, extend=True)
         return self._grouped(text, [window], place)[0]
 
     def by_stems(self, text: Text, windows: list[Window], budget: _core.Budget) -> list[Placement]:
@@ -75,7 +68,12 @@ class Placer:
         def place(context: Context, targets: list[Codes]) -> list[Placement]:
             if (composition := context[0]) not in self._graphs:
                 profile = in_context(self._profile, composition, (False, False))
-                self._graphs[composition] = StemGraph(self._model, profile, self._max_null_stems)
+                self._graphs[composition] = StemGraph(
+                    self._model,
+                    profile,
+                    self._settings.max_null_stems,
+                    self._settings.stem_candidates,
+                )
             return self._graphs[composition].place(targets, budget)
 
         return self._grouped(text, windows, place)
@@ -89,7 +87,9 @@ class Placer:
         groups: dict[Context, list[Window]] = defaultdict(list)
         for window in windows:
             strand, start, end = window
-            at_start, at_end = text.sequence_ends[strand]
+            at_start, at_end = (
+                text.sequence_ends[strand] if self._settings.truncated else (False, False)
+            )
             ends = (at_start and start == text.starts[strand], at_end and end == text.ends[strand])
             groups[text.composition(start, end), ends].append(window)
         size = 1 + _BATCH_POSITIONS // self._profile.structure.length
@@ -106,15 +106,15 @@ class Placer:
         targets: list[Codes],
         pruning: Pruning,
         budget: _core.Budget,
-        to_the_ends: bool = False,
+        extend: bool = False,
     ) -> list[Placement]:
         """Pairs draw propagation to the whole query. Letters alone may find a better part."""
-        placements = self._pruned_sum(context, targets, pruning, budget, to_the_ends)
+        placements = self._pruned_sum(context, targets, pruning, budget, extend)
         enough = 0 if pruning is _ROUGH_PRUNING else math.inf
         if poor := [index for index, each in enumerate(placements) if each.nats < enough]:
             by_letters = replace(pruning, rounds=0, doubtful=-math.inf)
             again = self._pruned_sum(
-                context, [targets[i] for i in poor], by_letters, budget, to_the_ends
+                context, [targets[i] for i in poor], by_letters, budget, extend
             )
             for index, each in zip(poor, again, strict=True):
                 placements[index] = max(placements[index], each, key=lambda either: either.nats)
@@ -126,7 +126,7 @@ class Placer:
         targets: list[Codes],
         pruning: Pruning,
         budget: _core.Budget,
-        to_the_ends: bool,
+        extend: bool,
     ) -> list[Placement]:
         if context not in self._compiled:
             self._compiled[context] = in_context(self._profile, *context).compile()
@@ -137,8 +137,8 @@ class Placer:
         pruning.apply(batch, self._profile.structure.length)
         batch.sum(1, 0, [], None)
         batch.match_by_posterior(*self._gains)
-        placements = self._placements(batch)
-        return [self._extended(batch, *placements)] if to_the_ends else placements
+        found = placements(batch, self._model.name)
+        return [self._extended(batch, *found)] if extend else found
 
     def _extended(self, batch: _core.Batch, core: Placement) -> Placement:
         """Decode a batch of one again, with no cost for a match beyond the ends of ``core``.
@@ -156,15 +156,17 @@ class Placer:
         batch.match_by_posterior(
             weights, costs * ((matched[0] <= positions) & (positions <= matched[-1]))
         )
-        (whole,) = self._placements(batch)
+        (whole,) = placements(batch, self._model.name)
         whole.matches[(whole.matches < likely[0]) | (whole.matches > likely[-1])] = -1
         return whole
 
-    def _placements(self, batch: _core.Batch) -> list[Placement]:
-        placements = []
-        for found, _, log_partition, table_bytes, _ in batch.outcomes():
-            if table_bytes:
-                raise over_limit(table_bytes, self._model.name)
-            assert log_partition is not None
-            placements.append(Placement(log_partition, found[0][0], found[0][2]))
-        return placements
+
+def placements(batch: _core.Batch, query: str) -> list[Placement]:
+    """What a batch has summed and decoded."""
+    all_placements = []
+    for found, _, log_partition, table_bytes, _ in batch.outcomes():
+        if table_bytes:
+            raise over_limit(table_bytes, query)
+        assert log_partition is not None
+        all_placements.append(Placement(log_partition, found[0][0], found[0][2]))
+    return all_placements
