@@ -1,10 +1,12 @@
 #include "bindings/arrays.hpp"
 #include "engine/budget.hpp"
+#include "engine/simd.hpp"
 
 namespace knotalign {
 void bind_msa(nb::module_& module);
 void bind_decode(nb::module_& module);
 void bind_compare(nb::module_& module);
+void bind_scan(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_covariance(nb::module_& module);
 void bind_msa_forest(nb::module_& module);
@@ -26,9 +28,12 @@ NB_MODULE(_core, module) {
         .def(nb::init<double>(), "limit_bytes"_a)
         .def_prop_ro("limit_bytes", &Budget::limit)
         .def("cancel", &Budget::cancel);
+    module.def("vector_bytes", vector_bytes);
+    module.def("limit_vector_bytes", limit_vector_bytes, "bytes"_a);
     bind_msa(module);
     bind_decode(module);
     bind_compare(module);
+    bind_scan(module);
     bind_search(module);
     bind_covariance(module);
     bind_msa_forest(module);

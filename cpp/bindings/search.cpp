@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "bindings/arrays.hpp"
+#include "methods/search/strands.hpp"
 
 namespace knotalign {
 namespace {
@@ -40,10 +41,34 @@ Output<float> forward(Input<float, nb::shape<-1, sizeof(Node) / sizeof(float)>> 
     return to_numpy(std::move(sums));
 }
 
+// `places` has a row for each stretch: its length, and where its two strands go, or -1.
+Output<uint8_t> strand_symbols(Symbols codes, Input<int64_t, nb::shape<-1, 3>> places, int64_t size,
+                               int64_t tile, int64_t tiles_around, double even_residues,
+                               Input<double, nb::ndim<1>> gc_shares) {
+    require(size >= 0 && tile > 0 && tiles_around >= 0 && gc_shares.size(), "bad settings");
+    const Composition composition{
+        tile, tiles_around, even_residues, {gc_shares.data(), gc_shares.data() + gc_shares.size()}};
+    std::vector<uint8_t> symbols(size);
+    {
+        nb::gil_scoped_release release;
+        for (size_t s = 0, used = 0; s < places.shape(0); used += places(s++, 0)) {
+            const int64_t length = places(s, 0);
+            require(length >= 0 && used + length <= codes.size() &&
+                        std::max(places(s, 1), places(s, 2)) + length <= size,
+                    "a stretch is out of range");
+            auto at = [&](int64_t place) { return place < 0 ? nullptr : symbols.data() + place; };
+            lay_out(codes.data() + used, length, composition, at(places(s, 1)), at(places(s, 2)));
+        }
+    }
+    return to_numpy(std::move(symbols));
+}
+
 }  // namespace
 
 void bind_search(nb::module_& module) {
     using namespace nb::literals;
+    module.def("strand_symbols", strand_symbols, "codes"_a, "places"_a, "size"_a, "tile"_a,
+               "tiles_around"_a, "even_residues"_a, "gc_shares"_a);
     module.def("best_ungapped", ungapped, "scores"_a, "symbols"_a);
     module.def("forward_sums", forward, "nodes"_a, "enter"_a, "scales"_a, "symbols"_a,
                "segments"_a);

@@ -113,6 +113,39 @@ class CovarianceModel:
 
 def guide_tree_positions(nodes: NDArray[np.uint8]) -> NDArray[np.int64]: ...
 def covariance_hmm(model: CovarianceModel) -> NDArray[np.float32]: ...
+def vector_bytes() -> int: ...
+def limit_vector_bytes(bytes: int) -> None: ...
+def word_index(
+    scores: NDArray[np.int16], least: NDArray[np.int16], length: int, budget: Budget
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]: ...
+def word_histogram(scores: NDArray[np.int16], length: int) -> NDArray[np.float64]: ...
+
+# The segment, strand and diagonal of each band that passes, and its bits; the words that were
+# extended, and the bands that were summed. IndexError if the word index is damaged.
+def filter_library(
+    segments: NDArray[np.int32],
+    dimer_scores: NDArray[np.int8],
+    nodes: NDArray[np.float32],
+    word_starts: NDArray[np.uint32],
+    word_places: NDArray[np.uint32],
+    word_length: int,
+    least_extension: NDArray[np.uint8],
+    least_diagonal: NDArray[np.uint8],
+    least_sum: NDArray[np.float32],
+    symbols: NDArray[np.uint8],
+    starts: NDArray[np.int64],
+    ends: NDArray[np.int64],
+    budget: Budget,
+) -> tuple[NDArray[np.int32], NDArray[np.float32], int, int]: ...
+def strand_symbols(
+    codes: NDArray[np.uint8],
+    places: NDArray[np.int64],
+    size: int,
+    tile: int,
+    tiles_around: int,
+    even_residues: float,
+    gc_shares: NDArray[np.float64],
+) -> NDArray[np.uint8]: ...
 def best_ungapped(scores: NDArray[np.int8], symbols: NDArray[np.uint8]) -> NDArray[np.int8]: ...
 def forward_sums(
     nodes: NDArray[np.float32],

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from knotalign import _core
 from knotalign.methods.search.windows import Stretch
 from knotalign.profile.counts import Codes
-from knotalign.profile.profile import Floats
 from knotalign.rna.alphabet import CODES, SHARES
 
 BLOCK = 32
@@ -18,30 +18,39 @@ BACKGROUNDS = np.column_stack([1 - GC_SHARES, GC_SHARES, GC_SHARES, 1 - GC_SHARE
 SHIFTS = -np.log(4 * BACKGROUNDS) @ SHARES.T
 """``SHIFTS[class, code]`` turns log-odds against equal bases into log-odds against the class."""
 
+# Composition is that of a tile and four on each side, some 2,000 nt. All three were chosen by hand.
 _TILE, _TILES_AROUND = 256, 4
 _EVEN_RESIDUES = 100  # draws the estimate for a short sequence towards a half
-_BIAS_PRIOR = -5.0
-_COMPLEMENT = bytes(symbol & 0xF0 | int(f"{symbol & 15:04b}"[::-1], 2) for symbol in range(256))
+_BIAS_PRIOR = -5.0  # the log-odds, in nats, that a hit is only of unusual composition
 
 
 class Text:
     """Strand ``2 s`` is stretch ``s``, and strand ``2 s + 1`` its reverse complement.
 
     Each starts on a block boundary, so that its results do not depend on its neighbours.
+    With ``only``, the other strand is empty.
     """
 
-    def __init__(self, stretches: Iterable[Stretch]) -> None:
-        pieces, lengths = [], []
-        self.sequence_ends: list[tuple[bool, bool]] = []
-        for codes, at_start, at_end in stretches:
-            forward = (16 * _classes(codes) + codes).tobytes()
-            padding = bytes(BLOCK - len(codes) % BLOCK)
-            pieces += [forward + padding, forward.translate(_COMPLEMENT)[::-1] + padding]
-            lengths += [len(codes)] * 2
-            self.sequence_ends += [(at_start, at_end), (at_end, at_start)]
-        self.symbols = np.frombuffer(b"".join(pieces), dtype=np.uint8)
-        self.starts = np.cumsum([0, *map(len, pieces)], dtype=np.int64)[:-1]
-        self.ends = self.starts + np.array(lengths, dtype=np.int64)
+    def __init__(self, stretches: Iterable[Stretch], only: str | None = None) -> None:
+        given = list(stretches)
+        self.sequence_ends = [
+            ends for _, first, last in given for ends in ((first, last), (last, first))
+        ]
+        lengths = np.array([len(each.codes) for each in given], dtype=np.int64)
+        wanted = np.array([only != "-", only != "+"])
+        own = np.outer(lengths, wanted).ravel()
+        sizes = (own // BLOCK + 1) * BLOCK
+        self.starts = np.cumsum(sizes) - sizes
+        self.ends = self.starts + own
+        self.symbols = _core.strand_symbols(
+            np.concatenate([np.zeros(0, np.uint8), *(each.codes for each in given)]),
+            np.column_stack([lengths, np.where(wanted, self.starts.reshape(-1, 2), -1)]),
+            int(sizes.sum()),
+            _TILE,
+            _TILES_AROUND,
+            _EVEN_RESIDUES,
+            GC_SHARES,
+        )
 
     def strands_at(self, places: NDArray[np.int64]) -> NDArray[np.intp]:
         return np.searchsorted(self.starts, places, "right") - 1
@@ -51,24 +60,6 @@ class Text:
 
     def composition(self, start: int, end: int) -> int:
         return int(self.symbols[(start + end) // 2]) // 16
-
-
-def _classes(codes: Codes) -> Codes:
-    """For each residue, the class nearest to the share of G and C in some 2,000 nt around it."""
-    tiles = np.zeros((-(-len(codes) // _TILE), _TILE), dtype=np.uint8)
-    tiles.ravel()[: len(codes)] = codes
-    strong, weak = (
-        _around(((tiles == a) | (tiles == b)).sum(axis=1, dtype=np.uint16))
-        for a, b in ((2, 4), (1, 8))
-    )
-    share = (strong + _EVEN_RESIDUES / 2) / (strong + weak + _EVEN_RESIDUES)
-    nearest: NDArray[np.intp] = abs(share[:, None] - GC_SHARES).argmin(axis=1)
-    return np.repeat(nearest.astype(np.uint8), _TILE)[: len(codes)]
-
-
-def _around(counts: NDArray[np.uint16]) -> Floats:
-    sums = np.cumsum(np.pad(counts, (_TILES_AROUND + 1, _TILES_AROUND)), dtype=float)
-    return np.asarray(sums[2 * _TILES_AROUND + 1 :] - sums[: len(counts)])
 
 
 def bias_nats(codes: Codes, composition: int) -> float:
