@@ -1,0 +1,54 @@
+// Viterbi max-marginals of a profile HMM in a window. knotalign/engine/bands.py states the model.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/budget.hpp"
+#include "engine/lanes.hpp"
+
+namespace knotalign {
+
+// An equal share for each base that a residue's code may stand for. Code 0 counts as N.
+inline float share(uint8_t code, int base) {
+    constexpr float kEach[16] = {.25f, 1,   1,   .5f,     1,   .5f,     .5f,     1 / 3.f,
+                                 1,    .5f, .5f, 1 / 3.f, .5f, 1 / 3.f, 1 / 3.f, .25f};
+    code &= 15;
+    return kEach[code] * float((code >> base & 1) | !code);
+}
+
+// In bits. An end costs `local_end` or the deletions that it stands for, whichever is less.
+struct BandCosts {
+    float local_end, jump, jumped_residue;
+    float first_residue, last_residue;  // a cheaper price for an end there
+};
+
+struct Band {
+    std::vector<int32_t> low, high;
+};
+
+// Both passes go by antidiagonals, whose cells are independent. A large matrix is not kept: it is
+// computed again from checkpoints, in O(m sqrt(m + n)) memory.
+class BandFinder {
+public:
+    // `match` has 4 probabilities for each position, and `transitions` 7 for each and one more.
+    BandFinder(const float* match, int match_stride, const float* transitions,
+               int transition_stride, int positions);
+
+    double bytes(int residues) const;
+    // Returns the best score. The caller reserves `bytes` for this call and for each `band`.
+    float forward(const uint8_t* codes, int residues, const BandCosts& costs, const Budget& budget);
+    Band band(float margin_bits, const Budget& budget);
+
+private:
+    int block_diagonals(int residues) const;
+    void forward_block(int block);
+
+    int m_, stride_, n_ = 0, block_ = 1, held_block_ = -1;
+    BandCosts costs_{};
+    float best_ = 0;
+    std::vector<float> deleted_before_, deleted_after_;
+    AlignedVector<float> model_, shares_, state_, checkpoints_, matches_;
+};
+
+}  // namespace knotalign
