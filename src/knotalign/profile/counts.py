@@ -18,14 +18,15 @@ _OCCUPANCY = 0.35
 _LONG_INSERTION = 5  # the residues from which an insertion counts as long; set by hand
 
 
-def sequence_weights(codes: Codes) -> Floats:
+def sequence_weights(codes: Codes, *, every_column: bool = False) -> Floats:
     """Position-based weights (Henikoff and Henikoff 1994) that sum to 1.
 
     >>> sequence_weights(np.array([[1, 1], [1, 1], [2, 2]], dtype=np.uint8)).tolist()
     [0.25, 0.25, 0.5]
     """
-    filled = codes > 0
-    codes = codes[:, filled.mean(axis=0) >= filled.mean(axis=0).max(initial=0) / 2]
+    if not every_column:
+        filled = (codes > 0).mean(axis=0)
+        codes = codes[:, filled >= filled.max(initial=0) / 2]
     columns = np.arange(codes.shape[1])
     counts = np.bincount((codes + 16 * columns).ravel(), minlength=16 * len(columns)).reshape(
         -1, 16
@@ -41,7 +42,7 @@ def sequence_weights(codes: Codes) -> Floats:
     return np.asarray(weights / weights.sum() if weights.any() else weights + 1 / len(weights))
 
 
-def _outside(filled: Mask) -> tuple[Mask, Mask]:
+def outside_rows(filled: Mask) -> tuple[Mask, Mask]:
     """The cells before each row's first residue, and those after its last."""
     before = ~np.logical_or.accumulate(filled, axis=1)
     after = ~np.logical_or.accumulate(filled[:, ::-1], axis=1)[:, ::-1]
@@ -57,7 +58,7 @@ def _cut_off(outside: Mask, core: Mask) -> Mask:
 def consensus_columns(codes: Codes) -> Mask:
     """The columns that enough of the weighted rows fill. A fragment has no say beyond its ends."""
     weights = sequence_weights(codes)
-    before, after = _outside(codes > 0)
+    before, after = outside_rows(codes > 0)
     filled = weights @ (codes > 0)
     core = (filled >= _OCCUPANCY * (weights @ ~(before | after))) & (filled >= 0.2)
     voting = weights @ ~(_cut_off(before, core) | _cut_off(after, core))
@@ -87,7 +88,7 @@ class Counts:
         weights = sequence_weights(codes)
         own = codes[:, columns]
         matched = own > 0
-        before, after = _outside(matched)
+        before, after = outside_rows(matched)
         deleted = ~(matched | before | after)
         everywhere = np.ones(own.shape[1], dtype=bool)
         ragged = [side & ~_cut_off(side, everywhere) for side in (before, after)]

@@ -1,0 +1,78 @@
+"""The covariance model of a seed, by the method of Infernal's cmbuild (Nawrocki 2009).
+
+Rfam set its cut-offs on the scores of such models, so every choice here follows cmbuild's defaults.
+"""
+
+import numpy as np
+
+from knotalign.profile.covariance.counts import ParseCounts
+from knotalign.profile.covariance.lengths import max_length
+from knotalign.profile.covariance.model import MATP, ML, MR, CovarianceModel
+from knotalign.profile.covariance.priors import CovariancePriors, contexts, shipped_priors
+from knotalign.profile.dirichlet import information_bits
+from knotalign.profile.model import Model
+
+# Entropy weighting, with the defaults of Infernal 1.1.
+_TARGET_BITS = 0.59  # the mean relative entropy of a position: --ere
+_TARGET_BITS_WITHOUT_PAIRS = 0.38
+_LEAST_BITS = 45  # for the whole model, so that a short one stays specific: --esigma
+_FEWEST_ROWS = 0.1  # --eminseq
+_BRACKET = 1.1  # the ratio of row counts between which entropy is taken as linear; set by hand
+
+
+def covariance_model(model: Model) -> CovarianceModel:
+    """The one that the model was read with, or else one of its seed's nested pairs.
+
+    Its positions are cmbuild's, and may differ from the model's; ``columns`` relates the two.
+
+    >>> from knotalign import Sequence, Structure, build
+    >>> knot = Sequence("knot", "GCGGAGCACC", Structure.from_brackets("<<AA.>>.aa"))
+    >>> covariance_model(build(knot, evalues=False)).pairs.tolist()
+    [[0, 6], [1, 5]]
+    """
+    if model._covariance is not None:
+        return model._covariance
+    counts = ParseCounts.of(model.seed)
+    priors = shipped_priors(has_pairs=len(counts.pairs) > 0)
+    scale = _effective_rows(counts, priors) / counts.rows
+    transitions = scale * counts.transitions + priors.transitions[contexts(counts)]
+    transitions /= np.maximum(transitions.sum(axis=1, keepdims=True), 1e-30)
+    emissions = np.full(counts.emissions.shape, 0.25)
+    single = np.isin(counts.states.kind, (ML, MR))
+    emissions[single] = priors.bases.posterior_mean(scale * counts.emissions[single])
+    return CovarianceModel(
+        counts.nodes,
+        transitions.astype(np.float32),
+        emissions.astype(np.float32),
+        priors.pairs.posterior_mean(scale * counts.pairs).astype(np.float32),
+        counts.columns.astype(np.int32),
+        max_length(counts.states, transitions),
+    )
+
+
+def _effective_rows(counts: ParseCounts, priors: CovariancePriors) -> float:
+    """How many sequences the seed counts as, for its emissions to reach the target entropy."""
+    states, length = counts.states, len(counts.columns)
+    unpaired = np.isin(states.kind, (ML, MR)) & (counts.nodes[states.node] != MATP)
+    target = max(
+        length * (_TARGET_BITS if len(counts.pairs) else _TARGET_BITS_WITHOUT_PAIRS),
+        _LEAST_BITS + np.log2(length * (length + 1) / 2),
+    )
+
+    def excess(rows: float) -> float:
+        tables = (priors.bases, counts.emissions[unpaired]), (priors.pairs, counts.pairs)
+        means = (prior.posterior_mean(rows / counts.rows * table) for prior, table in tables)
+        return float(sum(information_bits(each).sum() for each in means) - target)
+
+    low, high = _FEWEST_ROWS, float(counts.rows)
+    if (above := excess(high)) <= 0:
+        return high
+    if (below := excess(low)) >= 0:
+        return low
+    while high > _BRACKET * low:
+        middle = (low * high) ** 0.5
+        if (found := excess(middle)) < 0:
+            low, below = middle, found
+        else:
+            high, above = middle, found
+    return low + (high - low) * below / (below - above)
