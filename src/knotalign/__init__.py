@@ -13,7 +13,7 @@ from knotalign.support.version import __version__ as __version__
 if TYPE_CHECKING:
     from knotalign.engine.decomposition import TreeDecomposition
     from knotalign.formats.parameters.stored import read_scoring
-    from knotalign.formats.reader import read, read_alignments, read_sequences
+    from knotalign.formats.reader import read, read_alignments, read_library, read_sequences
     from knotalign.methods.align.api import align, score_alignment
     from knotalign.methods.align.merging import merge
     from knotalign.methods.align.rescoring import ScoredRow, score
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from knotalign.methods.fold_align.training import train_pair_grammar
     from knotalign.methods.inspect.api import Inspection, inspect
     from knotalign.methods.msa.api import msa
+    from knotalign.methods.scan.build import build_library
     from knotalign.methods.scan.result import ScanResult
     from knotalign.methods.search.api import search
     from knotalign.methods.search.build import build
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from knotalign.methods.train.scoring import train_scoring
     from knotalign.pictures.api import draw
     from knotalign.pictures.picture import Picture
+    from knotalign.profile.library import Library
     from knotalign.profile.licorna import GapCosts, LicornaScoring
     from knotalign.profile.model import Model
     from knotalign.profile.trained import TrainedScoring
@@ -76,6 +78,7 @@ __all__ = [
     "InputError",
     "Inspection",
     "KnotalignWarning",
+    "Library",
     "LicornaScoring",
     "MemoryLimitError",
     "Model",
@@ -93,6 +96,7 @@ __all__ = [
     "Witness",
     "align",
     "build",
+    "build_library",
     "compare",
     "compare_all",
     "discover",
@@ -107,6 +111,7 @@ __all__ = [
     "read",
     "read_alignments",
     "read_grammar",
+    "read_library",
     "read_pair_grammar",
     "read_scoring",
     "read_sequences",
@@ -126,7 +131,7 @@ __all__ = [
 _EXPORTS = {
     "engine.decomposition": ("TreeDecomposition",),
     "formats.parameters.stored": ("read_scoring",),
-    "formats.reader": ("read", "read_alignments", "read_sequences"),
+    "formats.reader": ("read", "read_alignments", "read_library", "read_sequences"),
     "methods.align.api": ("align", "score_alignment"),
     "methods.align.merging": ("merge",),
     "methods.align.rescoring": ("ScoredRow", "score"),
@@ -151,12 +156,14 @@ _EXPORTS = {
     "methods.inspect.api": ("Inspection", "inspect"),
     "methods.msa.api": ("msa",),
     "methods.scan.result": ("ScanResult",),
+    "methods.scan.build": ("build_library",),
     "methods.search.api": ("search",),
     "methods.search.build": ("build",),
     "methods.search.result": ("Hit", "SearchResult", "Stage"),
     "methods.train.scoring": ("train_scoring",),
     "pictures.api": ("draw",),
     "pictures.picture": ("Picture",),
+    "profile.library": ("Library",),
     "profile.licorna": ("GapCosts", "LicornaScoring"),
     "profile.model": ("Model",),
     "profile.trained": ("TrainedScoring",),

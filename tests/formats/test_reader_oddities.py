@@ -143,7 +143,7 @@ REFUSED = {
     "docx": (b"PK\x03\x04\x14\0", None, "word-processor"),
     "doc": (b"\xd0\xcf\x11\xe0\0", None, "word-processor"),
     "rtf": (r"{\rtf1 >a}", None, "word-processor"),
-    "GenBank": ("LOCUS       a\n", None, "GenBank"),
+    "GenBank": ("LOCUS       a\n", 1, "possibly incomplete"),
     "protein": (">a\nMKLVFFAEDVGSNKGAIIGLMVGGVV\n", 1, "a: this looks like protein"),
     "collagen": (">a\nGPAGAPGTAGEAGPQGATGLAGAPGA\n", 1, "protein"),
     "lengths": (">a\nGGACC\n((.).)\n", 3, "length 6 but the sequence has length 5"),

@@ -21,6 +21,7 @@ def register(commands: flags.Commands) -> None:
     parser.add_argument("file", metavar="FILE", help="- is standard input")
     output.add_output(parser, "Picture")
     flags.add_options(parser, DrawOption)
+    flags.add_family(flags.section(parser, "picture"))
     flags.section(parser, "picture").add_argument(
         "--record",
         action="append",
@@ -32,6 +33,7 @@ def register(commands: flags.Commands) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from knotalign.cli.drawn import picture_of
+    from knotalign.cli.inputs import picked_records
     from knotalign.pictures.picture import converter
 
     binary = output.formats(options) - {"svg"}
@@ -40,5 +42,7 @@ def run(options: argparse.Namespace) -> int:
     with output.open_outputs(options) as outputs:
         if shown := binary & outputs.on_terminal:
             raise InputError(f"{min(shown).upper()} is not text; give a file with -o")
-        outputs.write([picture_of(options.file, options.record, options.kind, options.width)])
+        picked = [record for _, record in picked_records(options.file, options)]
+        picture = picture_of(options.file, options.record, options.kind, options.width, picked)
+        outputs.write([picture])
     return Status.DONE

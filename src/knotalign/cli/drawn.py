@@ -1,7 +1,8 @@
 """What ``draw`` takes from a file."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import closing
+from functools import partial
 from itertools import islice
 
 from knotalign.cli.inputs import Rereadable
@@ -29,13 +30,20 @@ def _records(source: str) -> Iterable[Record]:
     return (record for _, record in read_with_formats(source)) if table is None else table
 
 
-def picture_of(source: str, wanted: list[str], kind: Kind | None, width: int | None) -> Picture:
+def picture_of(
+    source: str,
+    wanted: list[str],
+    kind: Kind | None,
+    width: int | None,
+    picked: Collection[Record] = (),
+) -> Picture:
+    """``picked`` are records that have been read from the source, to be taken in place of it."""
     if len(wanted) > 2:
         raise InputError("give --record once, or twice for two structures")
-    with closing(Rereadable(source, passes=2)) as given, located(source_name(source)):
-        chosen = [_named(given.read(_records), each) for each in wanted] or _first(
-            given.read(_records), kind
-        )
+    passes = 1 if picked else 2
+    with closing(Rereadable(source, passes)) as given, located(source_name(source)):
+        records = partial(given.read, (lambda _: picked) if picked else _records)
+        chosen = [_named(records(), each) for each in wanted] or _first(records(), kind)
         record = chosen[0]
         if len(chosen) == 2:
             return _two(record, chosen[1], kind, width)

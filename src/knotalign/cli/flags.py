@@ -121,7 +121,22 @@ def _stretches(text: str) -> list[tuple[int, int]]:
     return [(first - 1, last) for first, last in zip(ends[::2], ends[1::2], strict=True)]
 
 
+def add_family(parser: "Section") -> None:
+    parser.add_argument(
+        "--family",
+        dest="wanted_families",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="take only the family of this name or accession; may be repeated",
+    )
+    parser.add_argument(
+        "--family-list", metavar="FILE", help="take only the families named here, one on each line"
+    )
+
+
 def add_query_shape(parser: argparse.ArgumentParser) -> None:
+    add_family(section(parser, "query"))
     add_region(section(parser, "query"))
     add_options(parser, QueryOption)
 

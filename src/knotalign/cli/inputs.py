@@ -3,19 +3,19 @@
 import argparse
 import shutil
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from knotalign.cli import flags
+from knotalign.formats.families import Record, read_families, read_family_names
 from knotalign.formats.queries import read_models
 from knotalign.formats.reader import read_sequences
 from knotalign.formats.source import source_name
 from knotalign.profile.model import Model
 from knotalign.rna.sequence import Sequence
-from knotalign.support.errors import InputError
+from knotalign.support.errors import InputError, held_warnings, located
 from knotalign.support.options import QueryOption
 
 _T = TypeVar("_T")
@@ -24,8 +24,32 @@ _LARGEST_COUNTED_BYTES = 5 << 20  # of a file read twice, for the progress bar; 
 
 
 def read_queries(source: str, options: argparse.Namespace) -> list[Model]:
-    """All queries of a file, shaped by the flags."""
-    return read_models(source, options.region, **flags.arguments(options, QueryOption))
+    """The queries of a file, picked and shaped by the flags."""
+    flags.check_one_stdin(source, options.family_list)
+    shape = flags.arguments(options, QueryOption)
+    return read_models(source, options.region, wanted_families(options), **shape)
+
+
+def wanted_families(options: argparse.Namespace) -> list[str]:
+    listed = read_family_names(options.family_list) if options.family_list else []
+    return [*options.wanted_families, *listed]
+
+
+def picked_records(source: str, options: argparse.Namespace) -> list[tuple[str | None, Record]]:
+    """The records that ``--family`` names, each with its format. There are none without it."""
+    flags.check_one_stdin(source, options.family_list)
+    wanted = wanted_families(options)
+    with located(source_name(source)):
+        picked = read_families([source], wanted) if wanted else ()
+        return [(family.format, family.read()) for family in picked]
+
+
+def count_families(sources: list[str]) -> int | None:
+    """How many there are, if the files can be read twice."""
+    if not all(source != "-" and Path(source).is_file() for source in sources):
+        return None
+    with held_warnings():
+        return sum(1 for _ in read_families(sources))
 
 
 class Rereadable:
@@ -71,5 +95,5 @@ class Targets(Rereadable):
             or path.stat().st_size > _LARGEST_COUNTED_BYTES
         ):
             return None
-        with warnings.catch_warnings(action="ignore"):
+        with held_warnings():
             return sum(1 for _ in self)

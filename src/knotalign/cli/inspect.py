@@ -3,8 +3,14 @@
 from __future__ import annotations
 
 import argparse
+from itertools import starmap
+from typing import TYPE_CHECKING
 
 from knotalign.cli import flags, output
+
+if TYPE_CHECKING:
+    from knotalign.formats.families import Record
+    from knotalign.methods.inspect.api import Inspection
 
 
 def register(commands: flags.Commands) -> None:
@@ -13,15 +19,31 @@ def register(commands: flags.Commands) -> None:
     )
     parser.add_argument("file", metavar="FILE", help="any format; - is standard input")
     output.add_output(parser, "Inspection")
+    flags.add_family(parser)
     flags.add_resources(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    from knotalign.cli.inputs import picked_records
+    from knotalign.formats.reader import formats_and_records_of, library_of
+    from knotalign.formats.source import open_content
+
+    with output.open_outputs(options) as outputs:
+        if picked := picked_records(options.file, options):
+            outputs.write(starmap(_described, picked))
+            return 0
+        with open_content(options.file) as content:
+            if isinstance(content, memoryview):
+                labels = library_of(content, options.file).labels
+                outputs._replace(result_type="FamilyLabels").write(labels)
+            else:
+                outputs.write(starmap(_described, formats_and_records_of(content, options.file)))
+    return 0
+
+
+def _described(format: str | None, record: Record) -> Inspection:
     from dataclasses import replace
 
     from knotalign import inspect
-    from knotalign.formats.reader import read_with_formats
 
-    records = read_with_formats(options.file)
-    output.write_results(options, (replace(inspect(each), format=name) for name, each in records))
-    return 0
+    return replace(inspect(record), format=format)

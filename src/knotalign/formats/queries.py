@@ -1,31 +1,41 @@
 """The records of a file as queries."""
 
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Collection, Iterable
+from functools import partial
 
-from knotalign.formats.reader import read
-from knotalign.formats.source import source_name
+from knotalign.formats.families import Family, Record, read_families
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.sequence import Sequence
-from knotalign.support.errors import InputError, located
-from knotalign.support.unique_names import UniqueNames
+from knotalign.support.errors import InputError, held_warnings, located, warn
+
+Region = list[tuple[int, int]]
 
 
 def read_models(
-    source: str, region: list[tuple[int, int]] | None = None, **shape: bool
+    source: str, region: Region | None = None, wanted: Collection[str] = (), **shape: bool
 ) -> list[Model]:
-    """A model of each record, shaped as by ``as_model``. One with no name takes the file's."""
+    """A model of each record, or of each wanted one, shaped as by ``as_model``.
+
+    One with no name takes the file's.
+    """
     queries = []
-    names = UniqueNames()
-    for record in read(source):
-        if not record.name:
-            record = replace(
-                record, name=names.claim("query" if source == "-" else Path(source).stem)
-            )
-        with located(source_name(source)):
-            if region:
-                if not isinstance(record, Sequence):
-                    raise InputError("--region cuts single structures, not families or models")
-                record = record.excerpt(region)
-            queries.append(as_model(record, **shape))
+    with held_warnings() as warnings:
+        for family in cut_to(region, read_families([source], wanted)):
+            with located(family.source, family.line):
+                queries.append(as_model(family.read(), **shape))
+    for message in dict.fromkeys(warnings):
+        warn(message)
     return queries
+
+
+def cut_to(region: Region | None, families: Iterable[Family]) -> Iterable[Family]:
+    if not region:
+        return families
+    return (each._replace(read=partial(_excerpt, each, region)) for each in families)
+
+
+def _excerpt(family: Family, region: Region) -> Record:
+    record = family.read()
+    if not isinstance(record, Sequence):
+        raise InputError("--region cuts single structures, not families or models")
+    return record.excerpt(region)

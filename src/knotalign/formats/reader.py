@@ -7,13 +7,16 @@ from knotalign.formats.recognition import Entry, parse
 from knotalign.formats.records.builder import RecordBuilder
 from knotalign.formats.records.fasta import PlainRecords
 from knotalign.formats.records.row import Row
-from knotalign.formats.source import Source, open_blocks, source_name
+from knotalign.formats.source import Blocks, Source, open_content, source_name
+from knotalign.profile.library import Library
 from knotalign.profile.model import Model
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import GAPS
 from knotalign.rna.sequence import Sequence
 from knotalign.support import limits
 from knotalign.support.errors import InputError, located
+
+Content = Blocks | memoryview
 
 _ROWS_TO_FIND_A_GAP = 1000  # FASTA with no gap in so many rows is not aligned; chosen by hand
 
@@ -24,9 +27,32 @@ def read(source: Source) -> Iterator[Sequence | Alignment | Model]:
     Raises ``InputError`` with file, line and cause. What it mends is reported when the file ends,
     as one ``KnotalignWarning`` for each kind.
     """
+    with open_content(source) as content:
+        yield from records_of(content, source)
+
+
+def records_of(content: Content, source: Source) -> Iterator[Sequence | Alignment | Model]:
+    """As ``read``, of a source that is open."""
     with RecordBuilder(source) as builder:
-        for _, entry in _named_entries(source):
+        for _, entry in _entries_of(content, source):
             yield from _records(entry, builder)
+
+
+def read_library(source: Source) -> Library:
+    """Open a library that ``build_library`` made, without decoding its families.
+
+    A plain file is mapped into memory. A compressed or piped one is read whole.
+    """
+    with open_content(source) as content:
+        if not isinstance(content, memoryview):
+            raise InputError("this is not a library; 'knotalign build' makes one of it")
+        return library_of(content, source)
+
+
+def library_of(content: memoryview, source: Source) -> Library:
+    from knotalign.formats.parameters.library import parse_library
+
+    return parse_library(content, source_name(source))
 
 
 def read_with_formats(source: Source) -> Iterator[tuple[str, Sequence | Alignment | Model]]:
@@ -34,8 +60,15 @@ def read_with_formats(source: Source) -> Iterator[tuple[str, Sequence | Alignmen
 
     FASTA is aligned if it has several rows, all of one length, and a gap in the first thousand.
     """
+    with open_content(source) as content:
+        yield from formats_and_records_of(content, source)
+
+
+def formats_and_records_of(
+    content: Content, source: Source
+) -> Iterator[tuple[str, Sequence | Alignment | Model]]:
     with RecordBuilder(source) as builder:
-        entries = _named_entries(source)
+        entries = _entries_of(content, source)
         held: list[tuple[str, Entry | PlainRecords]] = []
 
         def ahead() -> Iterator[tuple[str, Entry | PlainRecords]]:
@@ -132,23 +165,30 @@ def _records(
 
 
 def _named_entries(source: Source) -> Iterator[tuple[str, Entry | PlainRecords]]:
-    with open_blocks(source) as blocks:
-        name, entries = parse(blocks)
-        count = 0
-        for entry in entries:
-            count += len(entry.names) if isinstance(entry, PlainRecords) else 1
-            if isinstance(entry, Alignment):
-                limits.check_rows(len(entry.rows))
-            elif isinstance(entry, Row):
-                entry.name = entry.name or f"sequence_{count}"
-                if entry.structure is not None:
-                    with located(line=entry.line, what=entry.name):
-                        limits.check_pairs(len(entry.structure.pairs))
-                    yield "dot-bracket" if name == "fasta" else name, entry
-                    continue
-            yield name, entry
-        if not count:
-            raise InputError("the file holds no sequences")
+    with open_content(source) as content:
+        yield from _entries_of(content, source)
+
+
+def _entries_of(content: Content, source: Source) -> Iterator[tuple[str, Entry | PlainRecords]]:
+    if isinstance(content, memoryview):
+        yield from zip(repeat("library"), library_of(content, source))
+        return
+    name, entries = parse(content)
+    count = 0
+    for entry in entries:
+        count += len(entry.names) if isinstance(entry, PlainRecords) else 1
+        if isinstance(entry, Alignment):
+            limits.check_rows(len(entry.rows))
+        elif isinstance(entry, Row):
+            entry.name = entry.name or f"sequence_{count}"
+            if entry.structure is not None:
+                with located(line=entry.line, what=entry.name):
+                    limits.check_pairs(len(entry.structure.pairs))
+                yield "dot-bracket" if name == "fasta" else name, entry
+                continue
+        yield name, entry
+    if not count:
+        raise InputError("the file holds no sequences")
 
 
 def _has_gaps(row: Row) -> bool:

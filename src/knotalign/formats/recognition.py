@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator
 from importlib import import_module
 from itertools import chain
+from types import ModuleType
 
 from knotalign.formats.parameters.stored import parse_models
+from knotalign.formats.records import flat_files
 from knotalign.formats.records.fasta import PlainRecords, parse_fasta
 from knotalign.formats.records.row import Row
-from knotalign.formats.source import Blocks, numbered_lines
+from knotalign.formats.source import Blocks, Lines, numbered_lines
 from knotalign.profile.model import Model
 from knotalign.rna.alignment import Alignment
 from knotalign.support.errors import InputError
@@ -36,8 +38,6 @@ _MODULES = {
     "pasta": "records.pasta",
 }
 _UNREAD = {
-    "LOCUS ": "a GenBank file; export it as FASTA",
-    "ID   ": "an EMBL file; export it as FASTA",
     "INFERNAL": "a covariance model; give the alignment that it was built from",
     "HMMER": "a profile HMM; give the alignment that it was built from",
     "##gff-version": "a GFF file; give the sequences as FASTA",
@@ -54,7 +54,26 @@ _RESULTS = re.compile(
 
 
 def parse(blocks: Blocks) -> tuple[str, Iterator[Entry | PlainRecords]]:
-    """The format's name and its entries. Whatever no other format claims is read as FASTA."""
+    """The format's name and its entries."""
+    name, blocks = recognise(blocks)
+    if name == "fasta":
+        return name, parse_fasta(blocks)
+    if name in ("genbank", "embl"):
+        return name, flat_files.parse(blocks)
+    return name, parse_lines(name, numbered_lines(blocks))
+
+
+def parse_lines(format: str, lines: Lines) -> Iterator[Entry]:
+    entries: Iterator[Entry] = (parse_models if format == "model" else _module(format).parse)(lines)
+    return entries
+
+
+def _module(format: str) -> ModuleType:
+    return import_module(f"knotalign.formats.{_MODULES[format]}")
+
+
+def recognise(blocks: Blocks) -> tuple[str, Blocks]:
+    """The format's name, and all the blocks. Whatever no other format claims is FASTA."""
     head, blocks = _peek(blocks)
     if not head:
         raise InputError("the file is empty")
@@ -67,13 +86,14 @@ def parse(blocks: Blocks) -> tuple[str, Iterator[Entry | PlainRecords]]:
             "have the command that made it write Stockholm"
         )
     if head[0].startswith("{"):
-        return "model", parse_models(numbered_lines(blocks))
+        return "model", blocks
     if not head[0].startswith(">"):
-        for name, module_name in _MODULES.items():
-            module = import_module(f"knotalign.formats.{module_name}")
-            if module.recognises(head):
-                return name, module.parse(numbered_lines(blocks))
-    return "fasta", parse_fasta(blocks)
+        if flat := flat_files.format_of(head):
+            return flat, blocks
+        for name in _MODULES:
+            if _module(name).recognises(head):
+                return name, blocks
+    return "fasta", blocks
 
 
 def _peek(blocks: Blocks) -> tuple[list[str], Blocks]:

@@ -2,10 +2,12 @@
 
 import codecs
 import io
+import mmap
 import os
+import stat
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from typing import IO, cast
 
@@ -17,6 +19,8 @@ Lines = Iterator[tuple[int, str]]
 """Each line's number, from 1, and its text without the white space around it."""
 Blocks = Iterator[str]
 """The text in runs of whole lines, each line ended by LF."""
+
+LIBRARY_MAGIC = b"knotalign-library "
 
 _BLOCK_BYTES = 1 << 18  # read at a time; chosen by hand
 _UNPACKED_BYTES = 1 << 16  # fewer, since a decompressor that fails loses all of that read
@@ -60,18 +64,67 @@ def numbered_lines(blocks: Iterable[str]) -> Lines:
 @contextmanager
 def open_blocks(source: Source) -> Iterator[Blocks]:
     """As ``open_lines``, for a parser that takes many lines at once."""
+    with open_content(source) as content:
+        if isinstance(content, memoryview):
+            raise InputError("this is a library of families, which cannot be used here")
+        yield content
+
+
+@contextmanager
+def open_content(source: Source) -> Iterator[Blocks | memoryview]:
+    """As ``open_blocks``, but a library comes as its bytes, which stay valid afterwards."""
     with located(source_name(source)), ExitStack() as stack:
         try:
             raw = sys.stdin.buffer if source == "-" else stack.enter_context(open(source, "rb"))  # noqa: PTH123
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror}") from None
-        yield _whole_lines(_with_lf(_decoded(cast(io.BufferedReader, raw), stack)))
+        with _damage(lambda: None):
+            stream = _unpacked(cast(io.BufferedReader, raw), stack)
+            head = stream.read(1024)
+            library = None
+            if head.startswith(LIBRARY_MAGIC):
+                library = _all_bytes(head, stream, mappable=stream is raw and source != "-")
+        size = _BLOCK_BYTES if stream is raw else min(_BLOCK_BYTES, _UNPACKED_BYTES)
+        yield library or _whole_lines(_with_lf(_decoded(head, stream, size)))
+
+
+def _unpacked(raw: io.BufferedReader, stack: ExitStack) -> io.BufferedReader:
+    if not raw.peek(8).startswith(_COMPRESSED):
+        return raw
+    from xopen import xopen
+
+    unpacked = stack.enter_context(xopen(cast(IO[bytes], raw), "rb", threads=0))
+    return io.BufferedReader(cast(io.RawIOBase, unpacked))
+
+
+def _all_bytes(head: bytes, stream: io.BufferedReader, *, mappable: bool) -> memoryview:
+    if mappable and stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
+        with suppress(OSError):  # some file systems cannot map
+            return memoryview(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
+    data = bytearray(head)
+    while piece := stream.read(_BLOCK_BYTES):
+        data += piece
+    return memoryview(data).toreadonly()
+
+
+@contextmanager
+def _damage(line: Callable[[], int | None]) -> Iterator[None]:
+    """Turn the errors of reading and decoding into an ``InputError`` at the line reached."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, line=line()) from None
+    except MemoryError:
+        raise
+    except Exception as error:  # each decompressor has error classes of its own
+        cause = f"cannot read on; the file is damaged or possibly incomplete ({error})"
+        raise InputError(cause, line=line() or 1) from None
 
 
 def _whole_lines(pieces: Iterator[str]) -> Blocks:
     line, length = 1, 0
     unfinished: list[str] = []
-    try:
+    with _damage(lambda: line if line > 1 or length else None):
         for piece in pieces:
             if (nul := piece.find("\0")) >= 0:
                 line += piece.count("\n", 0, nul)
@@ -85,13 +138,6 @@ def _whole_lines(pieces: Iterator[str]) -> Blocks:
                 line += piece.count("\n")
             unfinished.append(piece[end:])
             length += len(piece) - end
-    except InputError as error:
-        raise InputError(error.cause, line=line if line > 1 or length else None) from None
-    except MemoryError:
-        raise
-    except Exception as error:  # each decompressor has error classes of its own
-        cause = f"cannot read on; the file is damaged or possibly incomplete ({error})"
-        raise InputError(cause, line=line) from None
     if length:
         yield "".join([*unfinished, "\n"])
 
@@ -109,15 +155,7 @@ def _with_lf(pieces: Iterator[str]) -> Iterator[str]:
     yield "\n" * len(held)
 
 
-def _decoded(raw: io.BufferedReader, stack: ExitStack) -> Iterator[str]:
-    size = _BLOCK_BYTES
-    if raw.peek(8).startswith(_COMPRESSED):
-        from xopen import xopen
-
-        unpacked = stack.enter_context(xopen(cast(IO[bytes], raw), "rb", threads=0))
-        raw = io.BufferedReader(cast(io.RawIOBase, unpacked))
-        size = min(size, _UNPACKED_BYTES)
-    data = raw.read(1024)
+def _decoded(data: bytes, raw: io.BufferedReader, size: int) -> Iterator[str]:
     encoding = _encoding(data)
     errors = "knotalign-latin-1" if encoding == "utf-8" else "strict"
     decoder = codecs.getincrementaldecoder(encoding)(errors)

@@ -1,11 +1,10 @@
 """The result of ``draw``, in each of its output formats."""
 
-import io
 from collections.abc import Iterable
 from typing import IO, Any
 
 from knotalign.pictures.picture import Picture
-from knotalign.support.errors import InputError
+from knotalign.support.output import binary
 
 
 def write_picture(pictures: Iterable[Picture], out: IO[Any], *, format: str) -> None:
@@ -13,7 +12,4 @@ def write_picture(pictures: Iterable[Picture], out: IO[Any], *, format: str) -> 
         if format == "svg":
             out.write(picture.svg)
             continue
-        binary = getattr(out, "buffer", out)
-        if isinstance(binary, io.TextIOBase):
-            raise InputError(f"{format.upper()} is not text; give a file")
-        binary.write(picture.to_png() if format == "png" else picture.to_pdf())
+        binary(out, format.upper()).write(picture.to_png() if format == "png" else picture.to_pdf())

@@ -1,9 +1,9 @@
-"""Models and trained parameters, each as one line of versioned JSON."""
+"""Models and trained parameters, each as one line of versioned JSON, and libraries."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, TextIO
+from typing import IO, TYPE_CHECKING, Any, TextIO
 
 from knotalign.formats.tables import write_json
 
@@ -18,6 +18,17 @@ def write_models(models: Iterable[Model], out: TextIO) -> None:
     from knotalign.formats.parameters.stored import model_to_json
 
     write_json(map(model_to_json, models), out)
+
+
+def write_library(models: Iterable[Model], out: IO[Any]) -> None:
+    """Loose models are first made into a library."""
+    from knotalign.formats.parameters.library import write_library
+    from knotalign.methods.scan.build import build_library
+    from knotalign.profile.library import Library
+    from knotalign.support.output import binary
+
+    stream = binary(out, "a library")
+    write_library(models if isinstance(models, Library) else build_library(models), stream)
 
 
 def write_scoring(scoring: Iterable[TrainedScoring], out: TextIO) -> None:

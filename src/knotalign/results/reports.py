@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TextIO
 
 from knotalign.formats.tables import Fields, write_json, write_table, write_tsv
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from knotalign.methods.evaluate.api import Evaluation
     from knotalign.methods.fold.ambiguity import Witness
     from knotalign.methods.inspect.api import Inspection
+    from knotalign.profile.library import FamilyLabels
 
     Checked = Iterable[Witness | tuple[str, Witness | None]]
 
@@ -20,6 +22,7 @@ _INSPECTED = (
     *("name", "format", "length", "sequences", "strands", "pairs", "crossing_pairs", "stems"),
     *("treewidth", "memory_mb", "crossing_number", "classes"),
 )
+_LISTED = ("name", "accession", "type", "clan", "positions", "pairs", "knot_pairs")
 _CHECKED = ("grammar", "ambiguous", "witness", "parses")
 
 
@@ -42,6 +45,19 @@ def write_inspection_table(results: Iterable[Inspection], out: TextIO) -> None:
     if notes:
         out.write("\n")
         write_table(notes, out)
+
+
+def write_labels_json(families: Iterable[FamilyLabels], out: TextIO) -> None:
+    write_json((each._asdict() for each in families), out)
+
+
+def write_labels_table(families: Iterable[FamilyLabels], out: TextIO) -> None:
+    cut_offs = attrgetter("gathering_bits", "trusted_bits", "noise_bits")
+    rows = (
+        [*attrgetter(*_LISTED)(each), *(None if x is None else f"{x:g}" for x in cut_offs(each))]
+        for each in families
+    )
+    write_table([(*_LISTED, "GA", "TC", "NC"), *rows], out)
 
 
 def write_evaluation_json(results: Iterable[Evaluation], out: TextIO) -> None:

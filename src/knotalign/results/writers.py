@@ -14,7 +14,7 @@ from functools import cache
 from importlib import import_module
 from itertools import chain, islice
 from pathlib import PurePath
-from typing import IO, TYPE_CHECKING, Any, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, cast
 
 from knotalign.support.errors import InputError
 
@@ -59,6 +59,7 @@ FORMATS = {
     "html": Format("Web page", (".html", ".htm")),
     "text": Format("Text"),
     "rules": Format("Grammar rules", (".grammar",)),
+    "library": Format("Library", (".kal",)),
     "posteriors": Format("Posteriors"),
 }
 
@@ -130,10 +131,14 @@ WRITERS = {
     ),
     "ScoredRow": ResultType("score", _each("tsv json", "results.reports.write_score_{}")),
     "Inspection": ResultType("inspect", _each("table json", "results.reports.write_inspection_{}")),
+    "FamilyLabels": ResultType("inspect", _each("table json", "results.reports.write_labels_{}")),
     "Evaluation": ResultType("eval", _each("table json", "results.reports.write_evaluation_{}")),
     "Witness": ResultType("grammar check", _each("table json", "results.reports.write_witness_{}")),
     "Picture": ResultType("draw", _each("svg png pdf", "results.drawn.write_picture"), single=True),
-    "Model": ResultType("build", {"json": "results.parameters.write_models"}),
+    "Model": ResultType(
+        "build",
+        {"json": "results.parameters.write_models", "library": "results.parameters.write_library"},
+    ),
     "TrainedScoring": ResultType(
         "train scoring", {"json": "results.parameters.write_scoring"}, single=True
     ),
@@ -222,7 +227,8 @@ def write(
         owners = dict.fromkeys(FORMATS, "") | dict.fromkeys(_CONVERTED.writers, "Sequence")
     if format is None:
         implied = isinstance(destination, str | os.PathLike) and implied_format(destination, owners)
-        format = implied or (formats_of(names[0])[0] if names else "stockholm")
+        default = formats_of(names[0])[0] if names else "stockholm"
+        format = implied or ("library" if _is_library(records) else default)
     if format not in owners:
         raise InputError(f"{format!r} is not a format to write; use {', '.join(owners)}")
     owner = owners[format]
@@ -239,12 +245,20 @@ def write(
             write_as(owner, format, results, destination, include_seed=include_seed)
 
 
+def _is_library(records: object) -> bool:
+    from knotalign.profile.library import Library
+
+    return isinstance(records, Library)
+
+
 def _typed(records: object, result_type: type | None) -> tuple[tuple[str, ...], Iterable[Any]]:
     """The table's names for the results' type, the most specific first, and the results."""
     if isinstance(records, Mapping):
         return ("Witness",), records.items()
     if records is None:
         raise TypeError("cannot write None; for find_ambiguity, write {name: its result}")
+    if _is_library(records):  # its models, which its own format need not decode
+        return ("Model",), cast(Iterable[Any], records)
     stream = iter(records if isinstance(records, Iterable) else [records])
     head = list(islice(stream, 1))
     if not (head or result_type):

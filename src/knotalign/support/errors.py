@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Literal, Self
 
 Face = Literal["command", "page"]
@@ -93,8 +94,25 @@ class KnotalignWarning(UserWarning):
     """Input was corrected, or output could not hold everything."""
 
 
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, KnotalignWarning, stacklevel=3)
+    if (held := _held.get()) is not None:
+        held.append(message)
+    else:
+        warnings.warn(message, KnotalignWarning, stacklevel=3)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect this thread's warnings, and do not issue them."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 @contextmanager

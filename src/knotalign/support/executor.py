@@ -1,4 +1,4 @@
-"""Streams of independent chunks, run on threads or on a Dask cluster."""
+"""Streams of independent chunks, run on threads, in processes or on a Dask cluster."""
 
 import os
 import pickle
@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any, Protocol, TypeVar
 
 from knotalign.support.errors import InputError, warn
@@ -63,17 +63,22 @@ def ordered_map(
     threads: int,
     cancel: Callable[[], None] = lambda: None,
     scheduler: str | None = None,
+    *,
+    processes: bool = False,
 ) -> Generator[R, None, None]:
     """Yield ``work(chunk)`` in input order, with a bounded number of chunks in flight.
 
     The calling thread only waits, so it is free to take Ctrl-C. However the stream ends, ``cancel``
     is called to stop the work that is still running. With the address of a Dask ``scheduler``,
-    ``work`` and ``cancel`` are pickled together, and each worker gets one copy.
+    ``work`` and ``cancel`` are pickled together, and each worker gets one copy. Otherwise, with
+    ``processes``, each thread hands its chunks to a process of its own, which is killed at the end.
     """
     pending: deque[_Future] = deque()
-    with (
-        _threads(work, cancel, threads) if scheduler is None else _cluster(work, cancel, scheduler)
-    ) as (submit, width):
+    if scheduler is not None:
+        executor = _cluster(work, cancel, scheduler)
+    else:
+        executor = _processes(work, threads) if processes else _threads(work, cancel, threads)
+    with executor as (submit, width):
         for chunk in chunks:
             pending.append(submit(chunk))
             while pending and (len(pending) > _CHUNKS_PER_THREAD * width() or pending[0].done()):
@@ -90,6 +95,14 @@ def _threads(work: Callable[[T], R], cancel: Callable[[], None], count: int) -> 
     finally:
         cancel()
         executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _processes(work: Callable[[T], R], count: int) -> Iterator[_Executor]:
+    from knotalign.support.processes import InProcesses
+
+    with closing(InProcesses(work)) as remote, _threads(remote, remote.kill, count) as executor:
+        yield executor
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TextIO, cast
+from typing import IO, Any, TextIO, cast
 
 from knotalign.support.errors import InputError
 from knotalign.support.text import printable
@@ -64,6 +64,14 @@ def _filtered(out: TextIO) -> TextIO:
 def unfiltered(out: TextIO) -> TextIO:
     """The stream for a view that adds colour, having made users' text ``printable`` itself."""
     return out.out if isinstance(out, _Terminal) else out
+
+
+def binary(out: IO[Any], what: str) -> IO[bytes]:
+    """The bytes under a stream. A terminal has none."""
+    stream = getattr(out, "buffer", out)
+    if isinstance(stream, io.TextIOBase):
+        raise InputError(f"{what} is not text; give a file")
+    return stream
 
 
 def _open(path: Path) -> IO[str]:

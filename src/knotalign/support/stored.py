@@ -38,7 +38,7 @@ def stored_value(record: Any, key: str, kind: type | tuple[type, ...]) -> Any:
 def stored_array(record: Any, path: tuple[str, ...], shape: tuple[int, ...]) -> NDArray[np.float64]:
     """The finite numbers at a path of keys. In ``shape``, -1 is any length."""
     for key in path:
-        record = stored_value(record, key, (dict, list))
+        record = stored_value(record, key, (dict, list, np.ndarray))
     try:
         values = np.array(record, dtype=float)
         array = values.reshape(shape)

@@ -1,8 +1,15 @@
 """``knotalign.build``."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
 from knotalign import _core
+from knotalign.formats.families import Family, Record
 from knotalign.methods.search.cascade import calibrated
+from knotalign.methods.search.families import Failure, map_families, workers_and_memory
 from knotalign.methods.search.options import BuildOption
+from knotalign.methods.search.statistics import stored_in
 from knotalign.profile.model import Model, as_model
 from knotalign.profile.trained import TrainedScoring, default_scoring
 from knotalign.rna.alignment import Alignment
@@ -39,6 +46,28 @@ def build(
     '([.)]'
     """
     BuildOption.check(locals())
-    budget = _core.Budget(table_bytes(max_memory))
     model = (scoring or default_scoring())._scored(as_model(family, knots=knots, use_rf=use_rf))
-    return calibrated(model, budget, seed) if evalues else model
+    return with_evalues(model, seed, max_memory) if evalues else model
+
+
+def build_each(
+    families: Iterable[Record | Family],
+    *,
+    threads: int | None,
+    max_memory: int | str,
+    on_failure: Callable[[Failure], None] | None = None,
+    on_progress: Callable[[int], None] | None = None,
+    **options: Any,
+) -> list[Model]:
+    """``build`` for many families. The arguments are those of ``build_library``."""
+    BuildOption.check(options)
+    workers, share = workers_and_memory(threads, max_memory)
+    work = partial(build, max_memory=share, **options)
+    return list(map_families(work, families, workers, on_failure, on_progress))
+
+
+def with_evalues(model: Model, seed: int, max_memory: int | str) -> Model:
+    """The model with the statistics of ``search``, which it keeps if they are current."""
+    if stored_in(model):
+        return model
+    return calibrated(model, _core.Budget(table_bytes(max_memory)), seed)
