@@ -44,12 +44,30 @@ void make_model(Model* self, Input<double, nb::shape<-1, kSymbols>> emissions,
     new (self) Model(std::move(model));
 }
 
+// For each target and position, the first residue that it may match and the one after its last.
+using Ranges = std::optional<Input<int32_t, nb::shape<-1, 2, -1>>>;
+
+std::vector<Residues> ranges_of(const Ranges& all, size_t target, int residues) {
+    if (!all) return {};
+    std::vector<Residues> ranges(all->shape(2) + 2, {1, 0});
+    for (size_t k = 0; k < all->shape(2); ++k) {
+        const int low = (*all)(target, 0, k), high = (*all)(target, 1, k);
+        if (low >= high) continue;
+        require(low >= 0 && high <= residues, "a range exceeds its target");
+        ranges[k + 1] = {low + 1, high};
+    }
+    return ranges;
+}
+
 // Targets that go through the same steps together, so that Python is entered once for all.
 class Batch {
 public:
     Batch(const Model& model, Input<uint8_t, nb::ndim<1>> codes, const std::vector<int>& lengths,
-          int band, std::vector<int> order, Budget& budget)
+          int band, std::vector<int> order, Budget& budget, const Ranges& ranges)
         : model(model), order_(std::move(order)), budget_(budget) {
+        require(!ranges || (band < 0 && ranges->shape(0) == lengths.size() &&
+                            ranges->shape(2) == size_t(model.length)),
+                "ranges take the place of a band, for each target and position");
         std::vector<bool> listed(model.length + 1);
         for (int& position : order_) {
             require(++position >= 1 && position <= model.length && !listed[position],
@@ -63,7 +81,9 @@ public:
             "bad code");
         for (int length : lengths) {
             require(length >= 0 && length <= end - next, "lengths exceed the codes");
-            targets.emplace_back(Problem(model, next, length, band), order_, budget);
+            targets.emplace_back(
+                Problem(model, next, length, band, ranges_of(ranges, targets.size(), length)),
+                order_, budget);
             next += length;
         }
     }
@@ -174,9 +194,9 @@ void bind_align(nb::module_& module) {
              "doublets"_a, "flank_reach"_a);
     nb::class_<Batch>(module, "Batch")
         .def(nb::init<const Model&, Input<uint8_t, nb::ndim<1>>, const std::vector<int>&, int,
-                      std::vector<int>, Budget&>(),
+                      std::vector<int>, Budget&, const Ranges&>(),
              "profile"_a, "codes"_a, "lengths"_a, "band"_a, "order"_a, "budget"_a,
-             nb::keep_alive<1, 2>(), nb::keep_alive<1, 7>())
+             "ranges"_a.none() = nb::none(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 7>())
         .def(
             "prune",
             [](Batch& batch, double beta, int rounds, double damping, double horizon,

@@ -72,6 +72,7 @@ class Batch:
         band: int,
         order: Sequence[int],
         budget: Budget,
+        ranges: NDArray[np.int32] | None = None,
     ) -> None: ...
     def prune(
         self,

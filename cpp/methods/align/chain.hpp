@@ -2,7 +2,8 @@
 //
 // Pairs act on it only through the emission weights that the caller chooses row by row. A sweep
 // meets the rows left by the previous, opposite sweep and overwrites them, so one matrix is enough.
-// Time and memory are O(m n) for the first sweep; later ones visit only what is still in range.
+// Time and memory are O(m n) for the first sweep, or O(m + n) and the area of the corridor if the
+// problem has ranges. Later sweeps visit only what is still in range.
 #pragma once
 
 #include <memory>
@@ -47,7 +48,7 @@ template <class S>
 class Chain {
 public:
     static double bytes(const Problem& problem) {
-        return 2.0 * sizeof(double) * (problem.m + 6.0) * (problem.n + 2.0);
+        return sizeof(double) * (stored_cells(problem) + 8.0 * (problem.n + 2));
     }
 
     Chain(const Problem& problem, const std::vector<StepWeights>& steps, double beta,
@@ -57,13 +58,21 @@ public:
           beta_(beta),
           budget_(budget),
           width_(problem.n + 2),
-          cells_(new double[2 * (problem.m + 4) * width_]),
+          cells_(new double[stored_cells(problem)]),
           scan_(width_),
           ramp_(width_),
           ranges_(problem.m + 2, {1, problem.n, true, true}),
           rows_(problem.m + 4) {
-        for (size_t k = 0; k < rows_.size(); ++k)
-            rows_[k] = {&cells_[2 * k * width_], &cells_[(2 * k + 1) * width_], S::zero, S::zero};
+        // The two full rows come first, so that every row's residue 0 lies inside the cells.
+        double* next = cells_.get();
+        for (int k : {p_.m + 2, p_.m + 3})
+            rows_[k] = {next, next + width_, S::zero, S::zero}, next += 2 * width_;
+        for (int k = 1; k <= p_.m; ++k) {
+            const Residues own = p_.corridor(k);
+            ranges_[k].low = own.low, ranges_[k].high = own.high;
+            rows_[k] = {next - own.low, next + own.size() - own.low, S::zero, S::zero};
+            next += 2 * own.size();
+        }
         ranges_.front() = {1, 0, true, false};
         ranges_.back() = {1, 0, false, true};
     }
@@ -155,6 +164,11 @@ public:
     }
 
 private:
+    static size_t stored_cells(const Problem& problem) {
+        size_t cells = 4 * (problem.n + size_t(2));
+        for (int k = 1; k <= problem.m; ++k) cells += 2 * (problem.corridor(k).size() + size_t(2));
+        return cells;
+    }
     static size_t size(const Range& range) { return std::max(0, range.high - range.low + 1); }
     Row& fresh() { return rows_[p_.m + 3]; }
 

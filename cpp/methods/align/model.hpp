@@ -82,10 +82,24 @@ constexpr Value matched(int j) { return 2 * j - 1; }
 constexpr Value deleted(int j) { return 2 * j; }
 constexpr int residue(Value value) { return (value + 1) / 2; }
 
+// Residues low ... high, from 1. There are none if low > high.
+struct Residues {
+    int low, high;
+    int size() const { return std::max(0, high - low + 1); }
+};
+
 class Problem {
 public:
-    Problem(const Model& query, const uint8_t* target, int length, int band)
-        : model(query), m(query.length), n(length), after(matched(n + 1)), band_(band) {
+    // `ranges` is empty, or has the residues that each position may match, sentinels included.
+    Problem(const Model& query, const uint8_t* target, int length, int band,
+            std::vector<Residues> ranges = {})
+        : model(query),
+          m(query.length),
+          n(length),
+          after(matched(n + 1)),
+          band_(band),
+          ranges_(std::move(ranges)) {
+        if (!ranges_.empty()) lay_corridor();
         codes.assign(n + 2, kAbsent);
         std::copy_n(target, n, codes.begin() + 1);
         doublets.assign(n + 2, kDoublets - 1);
@@ -101,13 +115,17 @@ public:
         return value % 2 || value == kBefore ? codes[residue(value)] : kDeleted;
     }
 
-    // The residues that k may match: |n k / m - j| <= band (Wang 2017, equation 3.6).
-    std::pair<int, int> band(int k) const {
+    // The residues that k may match: its range, or |n k / m - j| <= band (Wang 2017, equation 3.6).
+    Residues band(int k) const {
+        if (!ranges_.empty()) return ranges_[k];
         if (band_ < 0) return {1, n};
         const int64_t centre = int64_t(n) * k;
         return {int(std::max<int64_t>(1, (centre + m - 1) / m - band_)),
                 int(std::min<int64_t>(n, centre / m + band_))};
     }
+
+    // The j for which k may be matched(j) or deleted(j). Sweeps store and visit only these.
+    Residues corridor(int k) const { return corridor_.empty() ? Residues{1, n} : corridor_[k]; }
 
     // How many of a flank's residues count.
     int scored(int residues) const { return std::min(residues, model.flank_reach); }
@@ -163,7 +181,28 @@ public:
     std::vector<int> symbols;       // those that can occur with this target
 
 private:
+    // Of the alignments that match within the ranges, this leaves out only those that insert
+    // residues and then delete a position, when neither the positions before that one nor the next
+    // with a range reach as far as the match that follows.
+    void lay_corridor() {
+        corridor_.assign(m + 2, {n + 1, 0});
+        int lowest = n + 2, next_high = 0;
+        for (int k = m; k >= 1; --k) {
+            const Residues own = ranges_[k];
+            corridor_[k] = {std::max(1, lowest - 1), next_high - 1};
+            if (!own.size()) continue;
+            corridor_[k].low = std::min(corridor_[k].low, own.low);
+            lowest = std::min(lowest, own.low), next_high = own.high;
+        }
+        for (int k = 1, highest = 0; k <= m; ++k) {
+            if (ranges_[k].size()) highest = std::max(highest, ranges_[k].high);
+            Residues& own = corridor_[k];
+            own.high = std::max(highest ? std::max(own.high, highest) : 0, own.low - 1);
+        }
+    }
+
     const int band_;
+    std::vector<Residues> ranges_, corridor_;
 };
 
 // The values still considered for each position, sentinels included, in increasing order.

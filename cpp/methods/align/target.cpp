@@ -162,8 +162,9 @@ void Target::keep_ensemble(double temperature, double negligible) {
     // The most accurate alignment may join likely matches by unlikely gaps, so those all stay.
     for (int k = 1; k <= problem.m; ++k) {
         auto& domain = domains[k];
-        const int low = std::max(1, residue(domain.front()) - 1);
-        const int high = std::min(problem.n - 1, residue(domain.back()));
+        const Residues corridor = problem.corridor(k);
+        const int low = std::max(corridor.low, residue(domain.front()) - 1);
+        const int high = std::min({problem.n - 1, corridor.high, residue(domain.back())});
         for (int j = low; j <= high; ++j) domain.push_back(deleted(j));
         domain.insert(domain.end(), {kBefore, problem.after});
         std::sort(domain.begin(), domain.end());
