@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from knotalign.cli import flags, output
+from knotalign.cli import flags, infernal, output
 from knotalign.cli.messages import Failures, progress
 from knotalign.methods.align.options import AlignOption
 from knotalign.support.errors import InputError, warn
@@ -38,6 +38,7 @@ def register(commands: flags.Commands) -> None:
     flags.section(parser, "which alignments").add_argument(
         "--include-seed", action="store_true", help="also write the rows of a family's seed"
     )
+    infernal.add_align_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -46,11 +47,14 @@ def run(options: argparse.Namespace) -> int:
     from knotalign.cli.realignment import reporting_conservation
 
     flags.check_one_stdin(options.query, options.targets)
+    infernal.translate_align_flags(options)
     formats = output.formats(options)
     if options.include_seed and formats <= _STREAMED:
         raise InputError(
             "--include-seed needs one alignment: use stockholm, fasta, clustal or html"
         )
+    if (options.dnaout or options.matchonly) and formats <= _STREAMED | {"html"}:
+        raise InputError("--dnaout and --matchonly need stockholm, fasta, a2m, clustal or phylip")
     arguments = _arguments(options, formats)
     queries = read_queries(options.query, options)
     failures = Failures()
@@ -66,7 +70,9 @@ def run(options: argparse.Namespace) -> int:
                 yield from reporting_conservation(query, _counting(results, advance))
 
         runs = (stack.enter_context(closing(aligned(query))) for query in queries)
-        outputs.write(chain.from_iterable(runs), include_seed=options.include_seed)
+        outputs.write(
+            chain.from_iterable(runs), include_seed=options.include_seed, **infernal.layout(options)
+        )
     if not options.exact:
         if options.best or options.within is not None:
             warn("the list ranks a pruned ensemble and may skip alignments; --exact skips none")

@@ -8,9 +8,6 @@ from functools import partial
 
 from knotalign.cli import flags, output
 
-# Flags that take a shipped name or a file, so that their metavar is not FILE.
-_NAME_OR_FILE = ("grammar", "parameters", "scoring")
-
 
 def register(commands: flags.Commands, program: argparse.ArgumentParser) -> None:
     parser = flags.add_command(
@@ -30,7 +27,7 @@ def run(program: argparse.ArgumentParser, options: argparse.Namespace) -> int:
     import shtab
 
     for parser in parsers(program):
-        for action in filter(_takes_a_file, parser._actions):
+        for action in filter(output.takes_a_file, parser._actions):
             action.complete = shtab.FILE  # type: ignore[attr-defined]
     with output.open_outputs(options) as outputs:
         for out, _ in outputs.files:
@@ -45,9 +42,3 @@ def parsers(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser
         if isinstance(action, argparse._SubParsersAction):
             for command in action.choices.values():
                 yield from parsers(command)
-
-
-def _takes_a_file(action: argparse.Action) -> bool:
-    if action.choices or action.nargs == 0:
-        return False
-    return not action.option_strings or action.metavar == "FILE" or action.dest in _NAME_OR_FILE

@@ -2,11 +2,15 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from enum import IntEnum
+from typing import TYPE_CHECKING
 
 from knotalign.support.errors import wording
 from knotalign.support.text import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 
 class Status(IntEnum):
@@ -35,23 +39,42 @@ class Failures:
         self.status = Status.SOME_FAILED
 
 
+class Bar:
+    """Call it after each item, or with the number done so far. Off a terminal it does nothing."""
+
+    def __init__(self, display: "Progress | None") -> None:
+        self._display = display
+
+    def __call__(self, done: float | None = None, *, total: float | None = None) -> None:
+        if self._display:
+            (task,) = self._display.tasks
+            if task.total and done and done > task.total:  # that total was an estimate
+                total = done
+            self._display.update(task.id, advance=1, completed=done, total=total)
+
+    def restart(self, label: str, count_total: Callable[[], int | None]) -> None:
+        """Begin the next phase of the work."""
+        if self._display:
+            for task in self._display.task_ids:
+                self._display.remove_task(task)
+            self._display.update(self._display.add_task(label, total=None), total=count_total())
+
+
 @contextmanager
 def progress(
     label: str, count_total: Callable[[], int | None], *, shown: bool = True
-) -> Iterator[Callable[..., None]]:
-    """Yield a function to call after each item, or with the number done so far.
+) -> Iterator[Bar]:
+    """A bar with the time that is left, if standard error is a terminal."""
+    with ExitStack() as stack:
+        display = None
+        if shown and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import MofNCompleteColumn, Progress
 
-    It moves a bar, if standard error is a terminal.
-    """
-    if not (shown and sys.stderr.isatty()):
-        yield lambda done=None: None
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=None)
-        bar.update(task, total=count_total())
-        yield lambda done=None: bar.update(task, advance=1, completed=done)
+            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+            console = Console(stderr=True)
+            display = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+            stack.enter_context(display)
+        bar = Bar(display)
+        bar.restart(label, count_total)
+        yield bar

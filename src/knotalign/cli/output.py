@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
@@ -11,6 +12,12 @@ from typing import Any, NamedTuple, TextIO, cast
 
 from knotalign.results.writers import formats_of, implied_format, write_as
 from knotalign.support.errors import InputError
+from knotalign.support.output import descriptor, open_output
+
+# Flags that name a further output, by their attribute.
+_OTHER_OUTPUTS = {"posteriors": "--posteriors", "tblout": "--tblout", "alignments": "-A"}
+# Flags that take a shipped name or a file, so that their metavar is not FILE.
+_NAME_OR_FILE = ("grammar", "parameters", "scoring")
 
 
 def add_output(
@@ -32,12 +39,31 @@ def add_output(
 
 
 def destinations(options: argparse.Namespace) -> list[tuple[str, str]]:
-    """Each path with its format. Of several, ``--format`` is for those with no known extension."""
-    paths = [path or "-" for path in options.output or ["-"]]
+    """Each path with its format. Of several, ``--format`` is for those with no known extension.
+
+    Without ``-o`` it is standard output, unless ``--tblout`` or ``-A`` has taken that.
+    """
+    if not options.output and any(
+        flag != "--posteriors" and descriptor(path) == 1 for flag, path in _other_outputs(options)
+    ):
+        return []
+    paths = ["-" if descriptor(path or "-") == 1 else path for path in options.output or ["-"]]
     if len(options.formats) == 1 or (options.format and len(paths) == 1):
         return [(path, options.format or options.formats[0]) for path in paths]
     otherwise = options.format or options.formats[0]
     return [(path, implied_format(path, options.formats) or otherwise) for path in paths]
+
+
+def _other_outputs(options: argparse.Namespace) -> list[tuple[str, str]]:
+    own = {action.dest for action in options.parser._actions if action.option_strings}
+    given = ((flag, getattr(options, name)) for name, flag in _OTHER_OUTPUTS.items() if name in own)
+    return [(flag, path) for flag, path in given if path]
+
+
+def takes_a_file(action: argparse.Action) -> bool:
+    if action.choices or action.nargs == 0:
+        return False
+    return not action.option_strings or action.metavar == "FILE" or action.dest in _NAME_OR_FILE
 
 
 def formats(options: argparse.Namespace) -> set[str]:
@@ -49,27 +75,32 @@ def check_destinations(options: argparse.Namespace) -> None:
     if "output" not in options:
         return
     outputs = [("-o", path) for path, _ in destinations(options)]
-    if table := getattr(options, "posteriors", None):
-        outputs.append(("--posteriors", table))
+    outputs += _other_outputs(options)
     if options.format and options.format not in formats(options):
         raise InputError(
             f"each -o has its format from its extension, so --format {options.format} is for none"
         )
     sources = [
         Path(source)
-        for action in options.parser._actions
-        if not action.option_strings and (given := getattr(options, action.dest))
+        for action in filter(takes_a_file, options.parser._actions)
+        if not action.option_strings or action.dest not in ("output", *_OTHER_OUTPUTS)
+        if (given := getattr(options, action.dest))
         for source in ([given] if isinstance(given, str) else given)
+        if not (action.dest in _NAME_OR_FILE and source in ("default", "licorna"))
     ]
-    taken = set()
+    taken: dict[object, str] = {}
     for flag, path in outputs:
-        if (place := path if path == "-" else Path(path).resolve()) in taken:
+        number = descriptor(path)
+        place = Path(path).resolve() if number is None else number
+        if place in taken and place != Path(os.devnull):
             if flag == "-o":
                 raise InputError("-o names it twice", path)
-            raise InputError(
-                "--posteriors and the results would go to the same file; give -o another"
-            )
-        taken.add(place)
+            if taken[place] == "-o":
+                raise InputError(
+                    f"{flag} and the results would go to the same file; give -o another"
+                )
+            raise InputError(f"{taken[place]} and {flag} would go to the same file")
+        taken[place] = flag
         if Path(path).is_file() and any(each.is_file() and each.samefile(path) for each in sources):
             raise InputError(f"it is an input, and {flag} would replace it", path)
 
@@ -99,8 +130,6 @@ def open_outputs(options: argparse.Namespace) -> Iterator[Outputs]:
 
     With neither ``-o`` nor ``--format``, a terminal gets the stems in colour.
     """
-    from knotalign.support.output import open_output
-
     wanted = destinations(options)
     if table := getattr(options, "posteriors", None):
         wanted.append((table, "posteriors"))

@@ -98,7 +98,16 @@ def formats_and_records_of(
 
 def read_sequences(source: Source) -> Iterator[Sequence]:
     """Each sequence of a file, the rows of its alignments included, under a unique name."""
-    with RecordBuilder(source) as builder:
+    return _sequences(source, renames=True)
+
+
+def read_as_named(source: Source) -> Iterator[Sequence]:
+    """As ``read_sequences``, for a caller that sees to repeated names itself."""
+    return _sequences(source, renames=False)
+
+
+def _sequences(source: Source, *, renames: bool) -> Iterator[Sequence]:
+    with RecordBuilder(source, renames=renames) as builder:
         for _, entry in _named_entries(source):
             if isinstance(entry, PlainRecords):
                 yield from builder.sequences(entry)

@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import TextIO
 
+import numpy as np
+from numpy.typing import NDArray
+
 from knotalign.formats import tables
 from knotalign.formats.records import clustal, stockholm
 from knotalign.formats.records.blocks import dashed
@@ -12,6 +15,7 @@ from knotalign.formats.records.fitting import Losses
 from knotalign.formats.tables import Fields
 from knotalign.methods.align.merging import Aligned, MergedAlignment, by_query, row_label
 from knotalign.methods.align.result import AlignedTarget
+from knotalign.profile.model import Model
 from knotalign.rna.alphabet import encode
 from knotalign.support.errors import warn
 
@@ -19,7 +23,13 @@ _FIELDS = (
     *("query", "target", "rank", "query_row", "target_row", "structure"),
     *("score", "bound", "proven", "log_partition", "pruned", "missing_5p", "missing_3p"),
 )
-_MERGED_TITLES = {"stockholm": "Stockholm", "fasta": "FASTA", "clustal": "plain Clustal"}
+MERGED_TITLES = {
+    "stockholm": "Stockholm",
+    "fasta": "FASTA",
+    "clustal": "plain Clustal",
+    "a2m": "A2M",
+    "phylip": "PHYLIP",
+}
 
 
 def write_json(results: Aligned, out: TextIO) -> None:
@@ -38,18 +48,61 @@ def write_vienna(results: Aligned, out: TextIO) -> None:
     losses.report()
 
 
-def write_merged(results: Aligned, out: TextIO, *, format: str, include_seed: bool = False) -> None:
+class StyledAlignment(MergedAlignment):
+    """With T for U, without its insertions or without its posteriors, as ``cmalign`` can write."""
+
+    def __init__(
+        self, query: Model, include_seed: bool, dnaout: bool, matchonly: bool, noprob: bool
+    ) -> None:
+        self._letters = str.maketrans({"U": "T"} if dnaout else {})
+        self._matchonly, self._noprob = matchonly, noprob
+        super().__init__(query, include_seed=include_seed)
+
+    def add_row(
+        self,
+        name: str,
+        description: str,
+        residues: str,
+        matches: NDArray[np.int32],
+        confidence: NDArray[np.float32] | None = None,
+    ) -> None:
+        confidence = None if self._noprob else confidence
+        if self._matchonly:
+            kept = matches[matches >= 0]
+            residues = "".join(residues[k] for k in kept.tolist())
+            confidence = None if confidence is None else confidence[kept]
+            matches = np.where(matches >= 0, np.cumsum(matches >= 0) - 1, -1).astype(np.int32)
+        super().add_row(name, description, residues.translate(self._letters), matches, confidence)
+
+    def consensus_line(self, symbols: str) -> str:
+        return super().consensus_line(symbols.translate(self._letters))
+
+    def lay_out(self, format: str, losses: Losses, out: TextIO) -> None:
+        self.pruned &= not self._noprob
+        losses.reduce(self.query.structure, None if format == "stockholm" else 0)
+        losses.drop_breaks(self.query.consensus.breaks)
+        _LAYOUTS[format](self, out)
+
+
+def write_merged(
+    results: Aligned,
+    out: TextIO,
+    *,
+    format: str,
+    include_seed: bool = False,
+    dnaout: bool = False,
+    matchonly: bool = False,
+    noprob: bool = False,
+) -> None:
     """One multiple alignment for each query."""
-    losses = Losses(_MERGED_TITLES[format])
+    losses = Losses(MERGED_TITLES[format])
     for number, (query, aligned) in enumerate(by_query(results), 1):
-        if number == 2 and format == "fasta":
+        if number == 2 and format in ("fasta", "a2m"):
             warn("FASTA does not mark where each query's alignment ends; Stockholm does")
-        losses.reduce(query.structure, None if format == "stockholm" else 0)
-        losses.drop_breaks(query.consensus.breaks)
-        with closing(MergedAlignment(query, include_seed=include_seed)) as merged:
+        with closing(StyledAlignment(query, include_seed, dnaout, matchonly, noprob)) as merged:
             for found in aligned:
                 merged.add(found)
-            _LAYOUTS[format](merged, out)
+            merged.lay_out(format, losses, out)
             merged.report_renamed()
     losses.report()
 
@@ -114,8 +167,22 @@ def _lay_out_clustal(merged: MergedAlignment, out: TextIO) -> None:
     clustal.lay_out(rows, merged.length, merged.name_width, out)
 
 
+def _lay_out_a2m(merged: MergedAlignment, out: TextIO) -> None:
+    for row in merged.rows():
+        out.write(fasta_record(row.name, row.description, row.residues.replace(".", "")))
+
+
+def _lay_out_phylip(merged: MergedAlignment, out: TextIO) -> None:
+    """Names are never cut, so those over ten characters need a reader of relaxed PHYLIP."""
+    out.write(f" {sum(1 for _ in merged.rows())} {merged.length}\n")
+    for row in merged.rows():
+        out.write(f"{row.name:<{max(merged.name_width, 10)}} {dashed(row.residues).upper()}\n")
+
+
 _LAYOUTS: dict[str, Callable[[MergedAlignment, TextIO], None]] = {
     "stockholm": lay_out_stockholm,
     "fasta": _lay_out_fasta,
     "clustal": _lay_out_clustal,
+    "a2m": _lay_out_a2m,
+    "phylip": _lay_out_phylip,
 }

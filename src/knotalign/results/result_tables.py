@@ -52,13 +52,19 @@ def read_result_table(source: Source) -> list[Table] | None:
         if first == "name\ti\tj\tprobability":
             return [*_probabilities(lines)]
         if second.startswith("search space "):
+            if " in knots" not in first:
+                raise InputError("this is the table of a scan; give its hits as JSON, GFF3 or BED")
             return [*_report(lines)]
         cells = first.split("\t")
         if first.startswith('{"query"') and '"strand"' in first:
             parse = _json_hit
         elif first.startswith("#target name"):
             parse = _tblout_hit
-        elif first.startswith("##gff-version") and (not second or "\tknotalign\t" in second):
+        elif first.startswith("#idx "):
+            raise InputError("this is a table of --fmt 2; give the hits as JSON, GFF3 or BED")
+        elif first.startswith("##gff-version") and (
+            not second or "\tknotalign\t" in second or second.startswith("##sequence-region")
+        ):
             parse = _gff3_hit
         elif len(cells) == 6 and cells[5] in ("+", "-") and cells[1].isdigit():
             parse = _bed_hit
@@ -66,7 +72,7 @@ def read_result_table(source: Source) -> list[Table] | None:
             return None
         queries: dict[str, list[Site]] = {}
         for number, text in lines:
-            if not text.startswith("#"):
+            if not text.startswith("#") and "\tknotalign\tregion\t" not in text:
                 query, site = _parsed(parse, number, text)
                 queries.setdefault(query, []).append(site)
         return [Sites(*each) for each in queries.items()]
@@ -100,7 +106,9 @@ def _json_hit(text: str) -> tuple[str, Site]:
 
 def _tblout_hit(text: str) -> tuple[str, Site]:
     words = text.split()
-    return words[2], _site(*(words[k] for k in (0, 7, 8, 9, 14, 15)))
+    scanned = words[1] != "-"  # only a family has an accession, and cmscan names it first
+    query, target = (words[0], words[2]) if scanned else (words[2], words[0])
+    return query, _site(target, *(words[k] for k in (7, 8, 9, 14, 15)))
 
 
 def _gff3_hit(text: str) -> tuple[str, Site]:
@@ -128,7 +136,7 @@ def _report(lines: Lines) -> Iterator[Sites]:
     for number, text in lines:
         if text.startswith("search space "):
             found.append(Sites(previous.rpartition(": ")[0], [], _parsed(length, number, text)))
-        elif text.startswith(("rank ", "stage ")):
+        elif text.startswith(("rank ", "stage ", "An antisense hit ")):
             in_hits = text.startswith("rank ")
         elif in_hits and found:
             found[-1].sites.append(_parsed(hit, number, text))

@@ -40,6 +40,7 @@ FORMATS = {
     "tsv": Format("TSV", (".tsv",)),
     "table": Format("Table", (".txt",)),
     "fasta": Format("FASTA", (".fa", ".fasta", ".afa", ".fna")),
+    "a2m": Format("A2M", (".a2m",)),
     "clustal": Format("Clustal", (".aln", ".clustal", ".clw")),
     "vienna": Format("Dot-bracket", (".dbn", ".db", ".vienna")),
     "dbn": Format("bpRNA dot-bracket"),
@@ -85,9 +86,9 @@ _CONVERTED = ResultType(
     _each("stockholm vienna dbn ct bpseq fasta clustal pasta rnaml gfa graphml", _RECORDS) | _VIEWS,
 )
 _HITS = (
-    {"json": "results.hits.write_json", "tblout": "results.hit_tables.write_tblout"}
+    {"json": "results.hits.write_json", "tblout": "results.tblout.write_cmsearch"}
     | _each("gff3 bed", "results.hit_features.write_{}")
-    | _each("stockholm fasta", "results.hits.write_{}")
+    | {"stockholm": "results.hits.write_alignments", "fasta": "results.hits.write_fasta"}
     | _VIEWS
 )
 
@@ -98,13 +99,23 @@ WRITERS = {
         "align",
         {"stockholm": "results.aligned.write_merged"}
         | _each("json tsv", "results.aligned.write_{}")
-        | _each("fasta clustal", "results.aligned.write_merged")
+        | _each("fasta clustal a2m phylip", "results.aligned.write_merged")
         | {"vienna": "results.aligned.write_vienna"}
         | _VIEWS
         | _MATCHES,
     ),
     "SearchResult": ResultType("search", {"table": "results.hit_tables.write_report"} | _HITS),
     "Hit": ResultType("search", _HITS),
+    "ScanResult": ResultType(
+        "scan",
+        {"table": "results.hit_tables.write_annotation"}
+        | _HITS
+        | {
+            "json": "results.hits.write_annotation",
+            "tblout": "results.tblout.write_cmscan",
+            "gff3": "results.hit_features.write_annotation",
+        },
+    ),
     "Comparison": ResultType(
         "compare",
         _each("stockholm json tsv phylip", "results.compared.write_{}") | _VIEWS | _MATCHES,
@@ -198,6 +209,7 @@ def write(
     format: str | None = None,
     include_seed: bool = False,
     result_type: type | None = None,
+    **layout: object,
 ) -> None:
     """Write what a function returned, as its command would.
 
@@ -212,6 +224,9 @@ def write(
             default the path's extension chooses, or else it is the command's default.
         include_seed: Put a family's seed into the multiple alignment of aligned targets.
         result_type: The class of the results. Without it, no results give no header either.
+        layout: Infernal's flags for a format, by their names: ``fmt``, ``oclan`` and ``oskip`` for
+            tblout; ``acc`` and ``notextw`` for tables of hits; ``dnaout``, ``matchonly`` and
+            ``noprob`` for alignments to a query.
 
     >>> from knotalign import Sequence, Structure
     >>> write(Sequence("knot", "GCAGC", Structure(5, [(0, 3), (1, 4)])), "-", format="vienna")
@@ -238,11 +253,14 @@ def write(
         and not (owner == "AlignedTarget" and takes(owner, format, "include_seed"))
     ):
         raise InputError("include_seed needs aligned targets, as stockholm, fasta, clustal or html")
+    for name in layout:
+        if owner and not takes(owner, format, name):
+            raise TypeError(f"{format} of a {owner} has no option {name!r}")
     with ExitStack() as stack:
         if isinstance(destination, str | os.PathLike):
             destination = stack.enter_context(open_output(destination))
         if owner:
-            write_as(owner, format, results, destination, include_seed=include_seed)
+            write_as(owner, format, results, destination, include_seed=include_seed, **layout)
 
 
 def _is_library(records: object) -> bool:

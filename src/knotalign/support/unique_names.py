@@ -24,8 +24,8 @@ class UniqueNames:
 
     def claim(self, name: str) -> str:
         unique = name
-        while (uses := self._count(name)) > 1:
-            if self._count(unique := f"{name}_{uses}") == 1:
+        while (uses := self.count(name)) > 1:
+            if self.count(unique := f"{name}_{uses}") == 1:
                 break
         return unique
 
@@ -54,7 +54,7 @@ class UniqueNames:
         if self._disk is not None:
             self._disk.close()
 
-    def _count(self, name: str) -> int:
+    def count(self, name: str) -> int:
         """Record one more use of a name, and return how many there now are."""
         disk = self._disk_if_needed(1)
         if disk is None:

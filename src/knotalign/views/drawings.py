@@ -1,7 +1,9 @@
 """Which picture goes with a result, as SVG. There is none if it would show nothing legible."""
 
+from knotalign.methods.scan.result import ScanResult
 from knotalign.methods.search.result import SearchResult
 from knotalign.pictures.alignment import alignment
+from knotalign.pictures.annotation import annotation
 from knotalign.pictures.arcs import arcs, two_structures
 from knotalign.pictures.hits import hits
 from knotalign.rna.alignment import Alignment
@@ -28,6 +30,10 @@ def of_alignment(rows: Alignment) -> str | None:
 
 def of_hits(result: SearchResult) -> str:
     return hits(result).svg
+
+
+def of_scan(result: ScanResult) -> str:
+    return annotation(result).svg
 
 
 def _width(columns: int) -> int | None:

@@ -64,6 +64,7 @@ def hit(found: Hit) -> Entry:
         "score (bits)": Decimal(f"{found.score:z.1f}"),
         "bias": Decimal(f"{found.bias:z.1f}"),
         "truncated": found.truncated,
+        "antisense of a better hit": "yes" * found.antisense_of_better,
         "missing stems": ", ".join(found.missing_stems),
         "description": found.description,
     }
@@ -76,6 +77,21 @@ def hit(found: Hit) -> Entry:
 
     caveats = (_PRUNED,) * (found.confidence is not None)
     return Entry(f"{found.target}/{first}-{last}", facts, panel, caveats)
+
+
+def annotation(found: Hit, clan: str, drawn: bool) -> Entry:
+    """A hit of a scan, which its family names."""
+    family, plain = found.query, hit(found)
+    own = plain.facts
+    facts: dict[str, Fact] = {"family": family.name, "type": family.type}
+    facts |= {name: own[name] for name in ("target", "start", "end", "strand")}
+    facts |= {"bits": own["score (bits)"], "E-value": own["E-value"]}
+    facts["knot pairs"] = len(found.structure.knot_pairs) if family.structure.crossing_pairs else 0
+    facts["truncated"] = "" if found.truncated == "no" else found.truncated
+    facts["antisense"] = own["antisense of a better hit"]
+    facts |= {"accession": family.accession, "clan": clan, "description": family.description}
+    panel = plain.panel if drawn else lambda: replace(plain.panel(), draw=None)
+    return Entry(f"{family.name} at {plain.title}", facts, panel, plain.caveats)
 
 
 def comparison(found: Comparison) -> Entry:

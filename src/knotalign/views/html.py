@@ -21,6 +21,8 @@ from knotalign.views.sections import Results, sections
 
 _FOLDED_ROWS = 500  # a table's rows beyond these are hidden at first; chosen by hand
 _ROWS_THAT_WRAP = 16  # a taller alignment scrolls instead; chosen by hand
+# Most hits of a scan are short and have no picture, so a page takes more of them; chosen by hand.
+_SHARE_OF_A_PANEL = 1 / 8
 _BLOCK_COLUMNS = 100  # in each block of a wrapped alignment; chosen by hand
 
 
@@ -83,7 +85,7 @@ class _PageBudget:
     """
 
     table_rows: int = 10_000
-    panels: int = 200
+    panels: float = 200
     letters: int = 1_000_000
     rows: int = 1_000
     columns: int = 50_000
@@ -130,9 +132,9 @@ def _section(section: Section, budget: _PageBudget) -> dict[str, Any]:
     for entry in listed:
         if min(budget.panels, budget.letters) <= 0:
             break
-        budget.panels -= 1
+        budget.panels -= _SHARE_OF_A_PANEL if section.is_map else 1
         panel = entry.panel()
-        undrawn = not budget.may_draw
+        undrawn = not budget.may_draw and (panel.draw is not None or not section.is_map)
         picture = budget.drawn(panel.draw()) if panel.draw and budget.may_draw else None
         text = _text(panel.alignment, panel.numberings, budget)
         panels.append({"entry": entry, "picture": picture, "undrawn": undrawn, "text": text})

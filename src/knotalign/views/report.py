@@ -49,6 +49,7 @@ class Section:
         noun: What the entries are, in the plural.
         overview: All entries together. It is called after they have been read.
         caveat: What holds for the list as a whole.
+        is_map: The overview comes first and leads to the entries, so more of them are shown.
     """
 
     title: str
@@ -57,6 +58,7 @@ class Section:
     summary: str = ""
     overview: Callable[[], "Overview | None"] | None = None
     caveat: str = ""
+    is_map: bool = False
 
 
 class Overview(NamedTuple):

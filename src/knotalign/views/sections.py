@@ -11,6 +11,7 @@ from knotalign.methods.compare.result import Comparison
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold_align.result import FoldedPair
+from knotalign.methods.scan.result import ScanResult, scan_summary
 from knotalign.methods.search.result import Hit, SearchResult, search_space
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.alignment import Alignment
@@ -20,6 +21,7 @@ from knotalign.views.report import Entry, Overview, Section
 
 Result = (
     (AlignedTarget | SearchResult | Hit | Comparison | Folded | FoldedPair | ConservedKnot)
+    | ScanResult
     | Alignment
     | Sequence
     | Model
@@ -47,6 +49,8 @@ def sections(results: Results, *, include_seed: bool = False) -> Iterator[Sectio
         group: Iterator[Any] = run
         if kind is SearchResult:
             yield from map(_searched, group)
+        elif kind is ScanResult:
+            yield from map(_scanned, group)
         elif kind is AlignedTarget:
             yield from (_aligned_to(*each, include_seed) for each in by_query(group))
         else:
@@ -57,7 +61,7 @@ def sections(results: Results, *, include_seed: bool = False) -> Iterator[Sectio
 def _kind(result: Result) -> type:
     if isinstance(result, AlignedTarget | Model):
         return AlignedTarget
-    for kind in (SearchResult, *_KINDS):
+    for kind in (SearchResult, ScanResult, *_KINDS):
         if isinstance(result, kind):
             return kind
     raise TypeError(f"there is no view of a {type(result).__name__}")
@@ -96,15 +100,37 @@ def _searched(result: SearchResult) -> Section:
     def overview() -> Overview | None:
         return Overview("Where they lie", drawings.of_hits(result)) if result.hits else None
 
-    summary = f"{_shape(result.query)} {search_space(result).replace('s', 'S', 1)}."
+    summary, caveat = _effort(result)
+    hits = map(entries.hit, result.hits)
+    title = f"Hits of {result.query.name}"
+    return Section(title, "hits", hits, f"{_shape(result.query)} {summary}", overview, caveat)
+
+
+def _scanned(result: ScanResult) -> Section:
+    """A page has room for few pictures, so they go to the best hit of each family with knots."""
+
+    def overview() -> Overview | None:
+        return Overview("Where they lie", drawings.of_scan(result)) if result.hits else None
+
+    knotted = (hit for hit in result.hits if hit.query.structure.crossing_pairs)
+    best = {hit.query: hit for hit in sorted(knotted, key=lambda hit: hit.score)}
+    hits = (
+        entries.annotation(hit, result.clans.get(hit.query.name, ""), best.get(hit.query) is hit)
+        for hit in result.hits
+    )
+    summary, caveat = _effort(result)
+    summary = f"{scan_summary(result)}. {summary}"
+    return Section("RNAs found", "hits", hits, summary, overview, caveat, is_map=True)
+
+
+def _effort(result: SearchResult | ScanResult) -> tuple[str, str]:
+    """What was searched and how, and the caveat that follows from it."""
     stages = "; ".join(
         f"{stage.name} ({stage.threshold}) {stage.windows:,}" for stage in result.stages
     )
-    summary += f" Windows passed: {stages}." * bool(stages)
+    summary = f"{search_space(result).replace('s', 'S', 1)}."
     caveat = "Filtered: heuristic filters may lose a weak hit; the command's --max turns them off."
-    caveat *= len(result.stages) > 1
-    hits = map(entries.hit, result.hits)
-    return Section(f"Hits of {result.query.name}", "hits", hits, summary, overview, caveat)
+    return summary + f" Windows passed: {stages}." * bool(stages), caveat * (len(result.stages) > 1)
 
 
 def _shape(query: Model) -> str:

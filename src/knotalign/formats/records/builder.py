@@ -41,7 +41,8 @@ class Corrections:
 class RecordBuilder:
     """Makes the records of one file. On leaving the context, it warns of each kind of change."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, *, renames: bool = True) -> None:
+        self._renames = renames
         self._source = source_name(source)
         self._names = UniqueNames()
         self._corrections = Corrections("record")
@@ -61,7 +62,7 @@ class RecordBuilder:
         return self.admit(sequence)
 
     def sequences(self, plain: PlainRecords) -> list[Sequence]:
-        new = self._names.claim_new(plain.names)
+        new = self._names.claim_new(plain.names) if self._renames else len(plain.names)
         names = chain(plain.names[:new], map(self._unique, plain.names[new:]))
         self._admitted += len(plain.names)
         return unchecked_sequences(names, plain.residues, plain.descriptions)
@@ -123,7 +124,7 @@ class RecordBuilder:
         return replace(row, text=text)
 
     def _unique(self, name: str) -> str:
-        unique = self._names.claim(name)
+        unique = self._names.claim(name) if self._renames else name
         if unique != name:
             self._corrections.note("added a suffix to the repeated name of", unique)
         return unique

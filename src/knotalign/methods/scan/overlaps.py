@@ -36,15 +36,7 @@ def scan_result(
     hits = with_antisense_marked(all_hits)
     order = {name: n for n, name in enumerate(dict.fromkeys(hit.target for hit in hits))}
     hits.sort(key=lambda h: (order[h.target], h.start, -h.end, h.strand, -h.score, h.query.name))
-    found = {
-        family.name: clan
-        for family in dict.fromkeys(hit.query for hit in hits)
-        if (
-            clan := getattr(family, "clan", "")
-            if clans is None
-            else clans.get(family.name) or clans.get(family.accession)
-        )
-    }
+    found = clans_of(hits, clans)
     overlaps = {} if keep_overlaps else competition(hits, lambda hit: found.get(hit.query.name))
     lost = {number for number, overlap in overlaps.items() if overlap.winner is not None}
     kept = tuple(hit for number, hit in enumerate(hits) if number not in lost)
@@ -59,6 +51,18 @@ def scan_result(
         circular,
         tuple(hits),
     )
+
+
+def clans_of(hits: Iterable[Hit], given: Mapping[str, str] | None) -> dict[str, str]:
+    """From the name of each family that has a hit and a clan, to that clan."""
+    families = dict.fromkeys(hit.query for hit in hits)
+    if given is None:
+        return {family.name: family.clan for family in families if family.clan}
+    return {
+        family.name: clan
+        for family in families
+        if (clan := given.get(family.name) or given.get(family.accession))
+    }
 
 
 def rank(hit: Hit) -> tuple[float, float]:

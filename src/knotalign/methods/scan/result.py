@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from knotalign.methods.search.result import Hit, Stage
 from knotalign.support.notebook import Shown
+from knotalign.support.text import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +30,11 @@ class ScanResult(Shown):
     stages: tuple[Stage, ...] = field(repr=False)
     circular: bool
     _with_overlaps: tuple[Hit, ...] = field(repr=False)
+
+
+def scan_summary(result: ScanResult) -> str:
+    found = len({hit.query for hit in result.hits})
+    families = f"{result.families:,} famil{'y' if result.families == 1 else 'ies'}"
+    summary = f"{counted(len(result.hits), 'hit')} from {found:,} of {families}"
+    lost = len(result._with_overlaps) - len(result.hits)
+    return summary + f"; {lost:,} more lost to a better hit of their clan" * bool(lost)

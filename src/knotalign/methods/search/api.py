@@ -44,6 +44,7 @@ def search(
     max_memory: int | str = SearchOption.max_memory.default,
     scheduler: str | None = SearchOption.scheduler.default,
     journal: str | os.PathLike[str] | None = None,
+    on_calibration: Callable[[int, int], None] | None = None,
     on_progress: Callable[[int], None] | None = None,
 ) -> list[SearchResult]:
     """Find structures or families on both strands of a database, pseudoknots included.
@@ -69,6 +70,7 @@ def search(
         max_memory: In bytes, or as text such as ``"4G"``. With ``scheduler``, for each worker.
         scheduler: The address of a Dask scheduler that is to run the chunks. It changes no result.
         journal: A file that records finished chunks. If it exists, the search goes on from it.
+        on_calibration: Called with the number of queries that are ready, and that of all.
         on_progress: Called with the number of database residues that are done so far.
     """
     SearchOption.check(locals())
@@ -87,9 +89,13 @@ def search(
     scores = [_gathering_bits(model) if cut_ga else score for model in models]
 
     budget = _core.Budget(limit)
-    cascades = list(
-        ordered_map(lambda model: Cascade(model, settings, budget), models, workers, budget.cancel)
-    )
+    cascades = []
+    for cascade in ordered_map(
+        lambda model: Cascade(model, settings, budget), models, workers, budget.cancel
+    ):
+        cascades.append(cascade)
+        if on_calibration:
+            on_calibration(len(cascades), len(models))
     tallies = [
         Tally(cascade, evalue, bits, search_space_mb)
         for cascade, bits in zip(cascades, scores, strict=True)

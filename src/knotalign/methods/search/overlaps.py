@@ -19,7 +19,8 @@ def overlapping_pairs(
     spans: defaultdict[Hashable, list[tuple[int, int, int]]] = defaultdict(list)
     for number, hit in enumerate(hits):
         if (key := group(hit)) is not None:
-            spans[hit.target, key] += [(start, end, number) for start, end in _stretches(hit)]
+            own = spans[hit.target, hit.target_length, key]
+            own += [(start, end, number) for start, end in _stretches(hit)]
     for own in spans.values():
         open_hits: list[tuple[int, int]] = []
         for start, end, number in sorted(own):

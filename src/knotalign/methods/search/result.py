@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,7 +93,20 @@ def evalue_text(hit: Hit) -> str:
     return f"{hit.evalue:.2g}"
 
 
-def search_space(result: SearchResult) -> str:
+class Findings(Protocol):
+    """What the results of a search and of a scan have in common."""
+
+    @property
+    def hits(self) -> tuple[Hit, ...]: ...
+    @property
+    def sequences(self) -> int: ...
+    @property
+    def residues(self) -> int: ...
+    @property
+    def search_space_mb(self) -> float: ...
+
+
+def search_space(result: Findings) -> str:
     plural = "s" * (result.sequences != 1)
     return (
         f"search space {result.search_space_mb:.9g} Mb; "
@@ -101,9 +114,9 @@ def search_space(result: SearchResult) -> str:
     )
 
 
-Searched = Iterable[SearchResult | Hit]
+Searched = Iterable[Findings | Hit]
 
 
 def hits_of(results: Searched) -> Iterator[Hit]:
     for each in results:
-        yield from each.hits if isinstance(each, SearchResult) else [each]
+        yield from [each] if isinstance(each, Hit) else each.hits

@@ -9,6 +9,7 @@ import numpy as np
 
 from knotalign.methods.search.cascade import Cascade
 from knotalign.methods.search.chunks import Found, Piece
+from knotalign.methods.search.overlaps import with_antisense_marked
 from knotalign.methods.search.result import Hit, SearchResult, Stage
 from knotalign.methods.search.windows import Candidate
 
@@ -22,6 +23,7 @@ class _Kept(NamedTuple):
     target: str
     description: str
     sequence: str
+    target_length: int
 
 
 class Tally:
@@ -56,14 +58,18 @@ class Tally:
             if candidate.strand == "-":
                 text = text[::-1].translate(_DNA_COMPLEMENT)
                 text = text.replace("T", "U") if piece.is_rna else text
-            self._kept.append(_Kept(candidate, piece.number, piece.name, piece.description, text))
+            self._kept.append(
+                _Kept(candidate, piece.number, piece.name, piece.description, text, piece.length)
+            )
         if len(self._kept) > 2 * self._after_pruning:
             self._kept = [kept for kept in self._kept if kept.candidate.score >= floor_bits]
             self._after_pruning = len(self._kept)
 
     def result(self, sequences: int, residues: int) -> SearchResult:
         space_mb = self._space_mb(residues)
-        hits = (self._hit(kept, space_mb) for kept in _without_overlaps(self._kept))
+        hits = with_antisense_marked(
+            self._hit(kept, space_mb) for kept in _without_overlaps(self._kept)
+        )
         return SearchResult(
             self._cascade.model,
             tuple(hit for hit in hits if self._score is not None or hit.evalue <= self._evalue),
@@ -96,6 +102,7 @@ class Tally:
             None if found.confidence is None else np.array(found.confidence, dtype=np.float32),
             tuple(found.missing_stems),
             found.truncated,
+            kept.target_length,
         )
 
 

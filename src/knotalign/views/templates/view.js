@@ -128,6 +128,7 @@
 
   function reveal(button) {
     const panel = button.closest("section").querySelectorAll("details")[button.dataset.open];
+    if (!panel) return;
     panel.open = true;
     panel.scrollIntoView({ block: "nearest" });
   }
