@@ -1,5 +1,7 @@
 """``knotalign search``."""
 
+from __future__ import annotations
+
 import argparse
 from contextlib import closing
 
