@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.processes import write_fasta, write_query
 from benchmarks.search_places import Place
 from knotalign import read_alignments
+from knotalign.formats.parameters.infernal import parse_covariance_models
 
 GLOBAL = ("-g", "--notrunc")
 _ANY_CALIBRATION = "".join(
@@ -15,10 +16,22 @@ _ANY_CALIBRATION = "".join(
 )
 
 
-def cmbuild(query_path):
+def cmbuild(query_path, flags=()):
     model = query_path.with_suffix(".cm")
-    subprocess.run(["cmbuild", "-F", model, query_path], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(
+        ["cmbuild", "-F", *flags, model, query_path], check=True, stdout=subprocess.DEVNULL
+    )
     return model
+
+
+def covariance_models(seeds):
+    """What cmbuild makes of each seed: the model, and its effective number of sequences."""
+    hasty_filter = ["--EmN", "5", "--EvN", "5", "--ElfN", "30", "--EgfN", "30"]
+    with TemporaryDirectory() as name:
+        for seed in seeds:
+            text = cmbuild(write_query(Path(name, "seed.sto"), seed), hasty_filter).read_text()
+            ((_, model),) = parse_covariance_models(enumerate(map(str.strip, text.splitlines())))
+            yield model, float(re.search(r"EFFN +(\S+)", text)[1])
 
 
 def cmalign_command(model, targets_path, flags=GLOBAL):

@@ -32,6 +32,7 @@ from knotalign.methods.msa.weights import shipped_weights, weights_to_json
 from knotalign.profile.isostericity import fit_isostericity
 from knotalign.profile.trained import scoring_to_json
 from tools import training_sets
+from tools.covariance_priors import fit_priors
 
 PACKAGE = Path(__file__).parents[1] / "src" / "knotalign"
 
@@ -58,6 +59,11 @@ def scoring():
 def isostericity():
     text = (SHARED / "data/annotations-3d/isostericity/IsostericityMatrices.txt").read_text()
     yield "profile/isostericity.json", compact(fit_isostericity(text))
+
+
+def covariance():
+    """Needs Infernal's cmbuild."""
+    yield "profile/covariance/priors.json", compact(fit_priors())
 
 
 def thesis_grammars():
@@ -114,6 +120,7 @@ def discover():
 TRAINERS = {
     "scoring": scoring,
     "isostericity": isostericity,
+    "covariance": covariance,
     "thesis-grammars": thesis_grammars,
     "grammar": grammar,
     "knots": knots,

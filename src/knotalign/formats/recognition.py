@@ -24,6 +24,7 @@ _HEAD_CHARACTERS = 1 << 16
 # Each module has ``recognises`` and ``parse``, and is imported only when its turn comes.
 _MODULES = {
     "stockholm": "records.stockholm",
+    "cm": "parameters.covariance",
     "clustal": "records.clustal",
     "fastq": "records.fastq",
     "gfa": "graphs.gfa",
@@ -38,7 +39,6 @@ _MODULES = {
     "pasta": "records.pasta",
 }
 _UNREAD = {
-    "INFERNAL": "a covariance model; give the alignment that it was built from",
     "HMMER": "a profile HMM; give the alignment that it was built from",
     "##gff-version": "a GFF file; give the sequences as FASTA",
     "#NEXUS": "a NEXUS file; export it as aligned FASTA",

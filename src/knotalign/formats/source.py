@@ -25,6 +25,7 @@ LIBRARY_MAGIC = b"knotalign-library "
 _BLOCK_BYTES = 1 << 18  # read at a time; chosen by hand
 _UNPACKED_BYTES = 1 << 16  # fewer, since a decompressor that fails loses all of that read
 _COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_BINARY_CM = (b"\xb2\xb0\xed\xe3", b"\xe3\xed\xb0\xb2")  # Infernal 1.1's mark, in either byte order
 _NOT_TEXT = {
     b"PK\x03\x04": "a word-processor file, spreadsheet or zip archive",
     b"\xd0\xcf\x11\xe0": "a word-processor file or spreadsheet",
@@ -168,6 +169,10 @@ def _decoded(data: bytes, raw: io.BufferedReader, size: int) -> Iterator[str]:
 
 
 def _encoding(head: bytes) -> str:
+    if head.startswith(_BINARY_CM):
+        raise InputError(
+            "this is a binary covariance model; write it as text with Infernal's 'cmconvert -a'"
+        )
     for magic, kind in _NOT_TEXT.items():
         if head.lstrip().startswith(magic):
             raise InputError(f"this is {kind}; save the sequences as plain text")

@@ -65,6 +65,7 @@ class LicornaScoring:
             object.__setattr__(self, name, matrix)
 
     def _profile(self, query: Model, mode: str) -> Profile:
+        query._note_other_scoring()
         counts = query._counts
         left, right = pair_ends(query.structure)
         degree = np.bincount([*left, *right], minlength=query.structure.length)

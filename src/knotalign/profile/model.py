@@ -3,12 +3,12 @@
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.profile.counts import Counts, consensus_columns
+from knotalign.profile.covariance.model import CovarianceModel
 from knotalign.profile.ontology import ontology_term
 from knotalign.profile.scores import Scores
 from knotalign.rna.alignment import Alignment, code_matrix
@@ -19,8 +19,8 @@ from knotalign.support.errors import InputError, located, warn
 from knotalign.support.limits import check_query
 from knotalign.support.text import counted
 
-if TYPE_CHECKING:
-    from knotalign.profile.covariance.model import CovarianceModel
+COVARIANCE_SCORING = "covariance model"
+"""The ``_scoring_id`` of a model whose scores come from a ``.cm`` file, and not from its seed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Model:
     type: str = field(default="", repr=False)
     type_accession: str = field(default="", repr=False)
     category: str = field(default="", repr=False)
-    _covariance: "CovarianceModel | None" = field(default=None, repr=False)
+    _covariance: CovarianceModel | None = field(default=None, repr=False)
 
     @cached_property
     def consensus(self) -> Sequence:
@@ -89,11 +89,19 @@ class Model:
     def _counts(self) -> Counts:
         return Counts.of(code_matrix(self.seed), self._columns, self.structure)
 
+    def _note_other_scoring(self) -> None:
+        """Call when the model is scored from its seed, which for a CM is just the consensus."""
+        if self._scoring_id == COVARIANCE_SCORING:
+            warn(
+                f"{self.name}: with other scoring, only the consensus of this covariance model "
+                "is used, and not its probabilities"
+            )
+
 
 def as_model(
     source: Sequence | Alignment | Model, *, knots: bool = True, use_rf: bool = False
 ) -> Model:
-    """Choose the query positions. A stored model keeps its scores unless its pairs change."""
+    """Choose the query positions. A stored model keeps the parameters that it was built with."""
     if not isinstance(source, Sequence | Alignment | Model):
         raise TypeError(
             f"a query is a Sequence, an Alignment or a Model, not {type(source).__name__}; "
@@ -104,13 +112,22 @@ def as_model(
     model = source if isinstance(source, Model) else _unscored(source, use_rf)
     if knots or not model.structure.crossing_pairs:
         return model
-    return replace(
-        model,
-        structure=model.structure.without_knots(),
-        _scores=None,
-        _search_scores=None,
-        _statistics=None,
+    return _without_knots(model)
+
+
+def _without_knots(model: Model) -> Model:
+    """The shipped parameters will score it afresh. Others are not at hand, so their scores stay."""
+    from knotalign.profile.trained import default_scoring
+
+    nested = replace(model, structure=model.structure.without_knots(), _statistics=None)
+    if not (model._scores and model._search_scores) or model._scoring_id == default_scoring()._id:
+        return replace(nested, _scores=None, _search_scores=None)
+    pairs = set(nested.structure.pairs)
+    kept = np.array([pair in pairs for pair in model._secondary.structure.pairs], dtype=bool)
+    scores, search_scores = (
+        replace(each, pairs=each.pairs[kept]) for each in (model._scores, model._search_scores)
     )
+    return replace(nested, _scores=scores, _search_scores=search_scores)
 
 
 def _unscored(source: Sequence | Alignment, use_rf: bool) -> Model:

@@ -6,6 +6,7 @@ Each step from the network's outputs to a profile has its derivative beside it, 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knotalign.profile.features import Features
 from knotalign.profile.network import Outputs
@@ -93,11 +94,7 @@ class Scores:
         gaps[:, _COUNTED] = features.step_logs
         ragged = np.append(0, -2 - np.arange(1, len(gaps)) / 2)
         pairs, gaps = _SHARPNESS * (self.pairs + pairs) / 2, (self.gaps + gaps) / 2
-        # Deleting must never gain, or else any sequence is a hit that lacks most of its helices.
-        gaps[:, _AFTER_DELETION] = np.minimum(gaps[:, _AFTER_DELETION], 0)
-        costs = -gaps[:, Step.DELETE_DELETE]
-        pairs[:, 4, 4] = np.minimum(pairs[:, 4, 4], costs[features.left] + costs[features.right])
-        return replace(
+        scores = replace(
             self,
             bases=_SHARPNESS * (self.bases + features.base_odds) / 2,
             pairs=pairs,
@@ -105,6 +102,7 @@ class Scores:
             gaps=gaps,
             ragged=(self.ragged + np.column_stack([ragged, ragged[::-1]])) / 2,
         )
+        return without_gain_from_deletion(scores, features.left, features.right)
 
     def rounded(self) -> "Scores":
         """So that a model file is short, and holds the very same scores."""
@@ -162,6 +160,17 @@ class Scores:
             (_CLASSES.T @ by_profile.pair_scores @ _CLASSES).reshape(-1, 25),
             np.array([by_penalties]),
         )
+
+
+def without_gain_from_deletion(
+    scores: Scores, left: NDArray[np.intp], right: NDArray[np.intp]
+) -> Scores:
+    """For a search, where otherwise any sequence is a hit that lacks most of its helices."""
+    pairs, gaps = scores.pairs.copy(), scores.gaps.copy()
+    gaps[:, _AFTER_DELETION] = np.minimum(gaps[:, _AFTER_DELETION], 0)
+    costs = -gaps[:, Step.DELETE_DELETE]
+    pairs[:, 4, 4] = np.minimum(pairs[:, 4, 4], costs[left] + costs[right])
+    return replace(scores, pairs=pairs, gaps=gaps)
 
 
 def score_shapes(structure: Structure) -> dict[str, tuple[int, ...]]:

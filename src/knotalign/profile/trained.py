@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal
 
 from knotalign.profile.dirichlet import DirichletMixture, Priors
 from knotalign.profile.features import Features
-from knotalign.profile.model import Model
+from knotalign.profile.model import COVARIANCE_SCORING, Model
 from knotalign.profile.network import SHAPES, GraphNetwork, Weights
 from knotalign.profile.profile import Profile
 from knotalign.profile.scores import MODES, Scores
@@ -33,6 +33,9 @@ class TrainedScoring:
     _decode: ClassVar[Literal["optimal", "mea"]] = "mea"
 
     def _scored(self, model: Model) -> Model:
+        if model._scoring_id == COVARIANCE_SCORING and self is default_scoring():
+            return model
+        model._note_other_scoring()
         features = Features.of(model._secondary._counts, model._secondary.structure, self._priors)
         scores = Scores.of(features, GraphNetwork(self._weights, features).outputs)
         return replace(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from knotalign.formats.source import Lines, Source, open_lines
+from knotalign.profile.covariance.model import CovarianceModel
 from knotalign.profile.model import Model
 from knotalign.profile.scores import Scores, check_scores, score_shapes
 from knotalign.profile.trained import TrainedScoring, scoring_from_json
@@ -16,7 +17,13 @@ from knotalign.rna.structure import Structure
 from knotalign.support.errors import InputError, located
 from knotalign.support.stored import check_header, header, stored_array, stored_value
 
-_VERSION = 1
+_VERSION = 2
+_NUMBER = (int, float, type(None))
+# The labels that version 2 added, with their types.
+_LABELS: dict[str, type | tuple[type, ...]] = {
+    **dict.fromkeys(("trusted_bits", "noise_bits"), _NUMBER),
+    **dict.fromkeys(("clan", "type", "type_accession", "category"), str),
+}
 
 
 def read_scoring(source: Source) -> TrainedScoring:
@@ -29,8 +36,20 @@ def parse_models(lines: Lines) -> Iterator[Model]:
     for number, line in lines:
         if line:
             with located(line=number):
-                model = _model_from_json(decoded_json(line))
+                text = _indented(lines) if line == "{" else line
+                model = _model_from_json(decoded_json(text))
             yield model
+
+
+def _indented(lines: Lines) -> str:
+    """An object that was laid out on many lines, as by ``python -m json.tool``, after its first."""
+    parts, depth = ["{"], 1
+    for _, line in lines:
+        parts.append(line)
+        depth += line.endswith("{") - line.startswith("}")
+        if not depth:
+            break
+    return "\n".join(parts)
 
 
 def decoded_json(text: str) -> Any:
@@ -49,6 +68,7 @@ def model_to_json(model: Model) -> dict[str, Any]:
         "accession": model.accession,
         "description": model.description,
         "gathering_bits": model.gathering_bits,
+        **{name: getattr(model, name) for name in _LABELS},
         "columns": "".join(".x"[kept] for kept in model._columns.tolist()),
         "structure": structure_to_json(model.structure),
         "breaks": model.breaks,
@@ -61,11 +81,13 @@ def model_to_json(model: Model) -> dict[str, Any]:
         "statistics": model._statistics,
         "scores": _scores_to_json(model._scores),
         "search_scores": _scores_to_json(model._search_scores),
+        "covariance": model._covariance
+        and {name: array.tolist() for name, array in model._covariance.to_arrays().items()},
     }
 
 
 def _model_from_json(record: Any) -> Model:
-    check_header(record, "model", _VERSION)
+    version = check_header(record, "model", _VERSION)
     name = stored_value(record, "name", str)
     columns = np.array([mark == "x" for mark in stored_value(record, "columns", str)], dtype=bool)
     structure = structure_from_json(record, int(columns.sum()))
@@ -80,7 +102,7 @@ def _model_from_json(record: Any) -> Model:
         name,
         stored_value(record, "accession", str),
         stored_value(record, "description", str),
-        stored_value(record, "gathering_bits", (int, float, type(None))),
+        stored_value(record, "gathering_bits", _NUMBER),
         seed,
         structure,
         columns,
@@ -88,6 +110,9 @@ def _model_from_json(record: Any) -> Model:
     )
     if not all(0 < each < structure.length for each in model.breaks):
         raise InputError("a strand break must lie between two positions")
+    if version > 1:
+        labels = {name: stored_value(record, name, kind) for name, kind in _LABELS.items()}
+        model = replace(model, **labels, _covariance=_covariance_from_json(record, seed))
     statistics = {
         name: stored_array(record, ("statistics", name), (-1,)).tolist()
         for name in stored_value(record, "statistics", (dict, type(None))) or ()
@@ -99,6 +124,16 @@ def _model_from_json(record: Any) -> Model:
         _scoring_id=stored_value(record, "scoring", str),
         _statistics=statistics or None,
     )
+
+
+def _covariance_from_json(record: Any, seed: Alignment) -> CovarianceModel | None:
+    arrays = stored_value(record, "covariance", (dict, type(None)))
+    if arrays is None:
+        return None
+    covariance = CovarianceModel.from_arrays(arrays)
+    if covariance.columns[-1] >= seed.length:
+        raise InputError("the covariance model has a position beyond the seed's last column")
+    return covariance
 
 
 def _scores_to_json(scores: Scores | None) -> dict[str, Any]:

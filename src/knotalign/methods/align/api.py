@@ -18,7 +18,7 @@ from knotalign.rna.alignment import Alignment, residue_numbers
 from knotalign.rna.alphabet import check_letters, encode
 from knotalign.rna.sequence import Sequence, single_strands
 from knotalign.rna.structure import Structure
-from knotalign.support.errors import InputError, MemoryLimitError, located, phrase, warn
+from knotalign.support.errors import InputError, MemoryLimitError, located, phrase
 from knotalign.support.executor import chunked, ordered_map, thread_count
 from knotalign.support.options import QueryOption
 from knotalign.support.sizes import table_bytes
@@ -166,8 +166,6 @@ def profile_of(query: Model, scoring: Scoring, mode: str | None) -> Profile:
     secondary = query._secondary
     if scoring == "default" and query._scores is not None:
         return with_motif(query._scores.profile(secondary.structure, mode), query)
-    if scoring == "default" and query._scoring_id not in ("", default_scoring()._id):
-        warn(f"{query.name} was built with other parameters; without its knots it gets the default")
     return with_motif(scheme._profile(secondary, mode), query)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from knotalign.methods.search.result import Strand, Truncation
 from knotalign.profile.counts import Codes
-from knotalign.profile.model import Model
+from knotalign.profile.model import COVARIANCE_SCORING, Model
 from knotalign.rna.alphabet import ungapped
 
 if TYPE_CHECKING:
@@ -70,5 +70,7 @@ def hit_span(model: Model) -> int:
     """The residues that a window needs for a usual hit. The factors were chosen by hand."""
     positions = model.structure.length
     longest = max(len(ungapped(row)) for row in model.seed.rows)
+    if model._scoring_id == COVARIANCE_SCORING and model._covariance:  # its seed is not at hand
+        longest = model._covariance.max_length
     span = int(min(max(1.25 * positions, 1.05 * longest), 2.5 * positions)) + 5
     return span + 200 * len(model.breaks)

@@ -17,7 +17,7 @@ _TARGET_BITS = 0.59  # the mean relative entropy of a position: --ere
 _TARGET_BITS_WITHOUT_PAIRS = 0.38
 _LEAST_BITS = 45  # for the whole model, so that a short one stays specific: --esigma
 _FEWEST_ROWS = 0.1  # --eminseq
-_BRACKET = 1.1  # the ratio of row counts between which entropy is taken as linear; set by hand
+_TOLERANCE = 0.01  # in rows: where cmbuild's bisection stops. A finer one would only differ from it
 
 
 def covariance_model(model: Model) -> CovarianceModel:
@@ -64,15 +64,10 @@ def _effective_rows(counts: ParseCounts, priors: CovariancePriors) -> float:
         means = (prior.posterior_mean(rows / counts.rows * table) for prior, table in tables)
         return float(sum(information_bits(each).sum() for each in means) - target)
 
-    low, high = _FEWEST_ROWS, float(counts.rows)
-    if (above := excess(high)) <= 0:
+    low, high = 0.0, float(counts.rows)
+    if excess(high) <= 0:
         return high
-    if (below := excess(low)) >= 0:
-        return low
-    while high > _BRACKET * low:
-        middle = (low * high) ** 0.5
-        if (found := excess(middle)) < 0:
-            low, below = middle, found
-        else:
-            high, above = middle, found
-    return low + (high - low) * below / (below - above)
+    while high - low >= _TOLERANCE:
+        middle = (low + high) / 2
+        low, high = (middle, high) if excess(middle) < 0 else (low, middle)
+    return max((low + high) / 2, _FEWEST_ROWS)
