@@ -51,6 +51,16 @@ SAMPLES = {
         "<edge-5p>H</edge-5p><edge-3p>S</edge-3p><bond-orientation>t</bond-orientation>\n"
         "</base-pair></str-annotation></model></structure>\n</molecule>\n</rnaml>\n"
     ),
+    "genbank": (
+        "LOCUS       a   12 bp    RNA     linear\nDEFINITION  The first\n            record.\n"
+        "VERSION     X1.2\nFEATURES             Location/Qualifiers\n     gene            1..9\n"
+        f"ORIGIN\n        1 {RESIDUES[:10].lower()} {RESIDUES[10:].lower()}\n//\n"
+    ),
+    "embl": (
+        "ID   X1; SV 2; linear; RNA; STD; UNC; 12 BP.\nXX\nDE   The first\nDE   record.\n"
+        "FT   gene            1..9\nSQ   Sequence 12 BP;\n"
+        f"     {RESIDUES[:10].lower()} {RESIDUES[10:].lower()}        12\n//\n"
+    ),
     "pair-table": "1ABC|1|A|G|1\tcWW\t1ABC|1|A|C|9\n1ABC|1|A|G|2\ttSH\t1ABC|1|A|A|7\n",
     "gfa": _graph("gfa"),
     "graphml": _graph("graphml"),

@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     from knotalign.methods.train.scoring import train_scoring
     from knotalign.pictures.api import draw
     from knotalign.pictures.picture import Picture
-    from knotalign.profile.library import Library
+    from knotalign.profile.library import FamilyLabels, Library
     from knotalign.profile.licorna import GapCosts, LicornaScoring
     from knotalign.profile.model import Model
     from knotalign.profile.trained import TrainedScoring
@@ -70,6 +70,7 @@ __all__ = [
     "ConservedKnot",
     "EditCosts",
     "Evaluation",
+    "FamilyLabels",
     "Folded",
     "FoldedPair",
     "GapCosts",
@@ -163,7 +164,7 @@ _EXPORTS = {
     "methods.train.scoring": ("train_scoring",),
     "pictures.api": ("draw",),
     "pictures.picture": ("Picture",),
-    "profile.library": ("Library",),
+    "profile.library": ("FamilyLabels", "Library"),
     "profile.licorna": ("GapCosts", "LicornaScoring"),
     "profile.model": ("Model",),
     "profile.trained": ("TrainedScoring",),

@@ -20,6 +20,7 @@ QUERY, OTHER, FAMILY, TARGETS = (
     EXAMPLES / name
     for name in ("sars-cov-2-fse.dbn", "mers-cov-fse.dbn", "fse-family.sto", "coronavirus-fse.fa")
 )
+LIBRARY = EXAMPLES.parent / "tests" / "stored" / "library-1.kal"
 SMALL = ">a\nGGCACGAGCCACG\n(((.[[.))).]]\n>b\nGCGCAAAGCGC\n((((...))))\n"
 pytestmark = pytest.mark.filterwarnings("ignore::knotalign.KnotalignWarning")
 
@@ -57,6 +58,7 @@ CASES = {
     "ConservedKnot": ([FAMILY], lambda: ka.discover([first(FAMILY)])),
     "ScoredRow": ([FAMILY, FAMILY], lambda: ka.score(first(FAMILY), first(FAMILY))),
     "Inspection": ([FAMILY], lambda: replace(ka.inspect(first(FAMILY)), format="stockholm")),
+    "FamilyLabels": ([LIBRARY], lambda: ka.read_library(LIBRARY).labels),
     "Evaluation": ([FAMILY, FAMILY], lambda: ka.evaluate(first(FAMILY), first(FAMILY))),
     "Witness": (["G1"], lambda: ka.find_ambiguity("G1")),
     "Picture": ([QUERY], lambda: ka.draw(first(QUERY))),

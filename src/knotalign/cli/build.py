@@ -42,23 +42,27 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    import knotalign
+    from knotalign import build_library, read_scoring
     from knotalign.cli.inputs import count_families, wanted_families
     from knotalign.formats.families import read_families
+    from knotalign.formats.parameters.clans import read_clans
     from knotalign.formats.queries import cut_to
     from knotalign.methods.search.build import build_each
     from knotalign.results.writers import write_as
 
     flags.check_one_stdin(*options.files, options.family_list, options.clanin)
     is_default = options.scoring in (None, "default")
-    scoring = None if is_default else knotalign.read_scoring(options.scoring)
+    scoring = None if is_default else read_scoring(options.scoring)
     failures = Failures()
     arguments: dict[str, Any] = {
         **flags.arguments(options, QueryOption),
         **flags.arguments(options, BuildOption),
-        **{"scoring": scoring, "threads": options.threads, "on_failure": failures},
+        "scoring": scoring,
+        "clans": read_clans(options.clanin) if options.clanin else None,
+        "threads": options.threads,
+        "on_failure": failures,
     }
-    is_library = "library" in output.formats(options)
+    is_library = output.formats(options) == {"library"}
     with output.open_outputs(options) as outputs:
         if "library" in outputs.on_terminal:
             raise InputError("a library is not text; give a file with -o")
@@ -69,10 +73,16 @@ def run(options: argparse.Namespace) -> int:
             families = list(families)
             count = partial(len, families)
         with progress("building", count) as advance:
-            build = knotalign.build_library if is_library else build_each
+            build = build_library if is_library else build_each
             built = build(families, on_progress=advance, **arguments)
         for out, format in outputs.files:
-            write_as("Model", format, built, out)
+            if format == "library" and not is_library:
+                library = build_library(
+                    built, threads=options.threads, max_memory=options.max_memory
+                )
+                write_as("Model", format, library, out)
+            else:
+                write_as("Model", format, built, out)
     if "-" not in dict(output.destinations(options)):
         _summarise(built)
     return failures.status

@@ -6,7 +6,8 @@ from functools import partial
 from knotalign.formats.families import Family, Record, read_families
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.sequence import Sequence
-from knotalign.support.errors import InputError, held_warnings, located, warn
+from knotalign.support.errors import InputError, held_warnings, located
+from knotalign.support.summary import WarningSummary
 
 Region = list[tuple[int, int]]
 
@@ -19,12 +20,12 @@ def read_models(
     One with no name takes the file's.
     """
     queries = []
-    with held_warnings() as warnings:
-        for family in cut_to(region, read_families([source], wanted)):
-            with located(family.source, family.line):
-                queries.append(as_model(family.read(), **shape))
-    for message in dict.fromkeys(warnings):
-        warn(message)
+    summary = WarningSummary()
+    for family in cut_to(region, read_families([source], wanted)):
+        with held_warnings() as warnings, located(family.source, family.line):
+            queries.append(as_model(family.read(), **shape))
+        summary.add(family.name, warnings)
+    summary.report()
     return queries
 
 

@@ -65,6 +65,10 @@ class PackedFamily(NamedTuple):
         blocks = (_Block.of(pack(each)) for each in (model._covariance.to_arrays(), record))
         return cls(model.name, None, *blocks)
 
+    @property
+    def size_bytes(self) -> int:
+        return len(self.covariance_block.data) + len(self.model_block.data)
+
     def covariance(self) -> CovarianceModel:
         with located(self.source, what=self.name):
             arrays = unpack(self.covariance_block.checked("this family"))

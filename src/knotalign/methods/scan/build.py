@@ -8,7 +8,7 @@ from typing import Any
 from knotalign.formats.families import Family, Record
 from knotalign.formats.parameters.library import PackedFamily, labels_of
 from knotalign.formats.records.builder import Corrections
-from knotalign.methods.search.build import build, with_evalues
+from knotalign.methods.search.build import build, with_clan, with_evalues
 from knotalign.methods.search.families import Failure, map_families, workers_and_memory
 from knotalign.methods.search.options import BuildOption
 from knotalign.profile.covariance.build import covariance_model
@@ -17,6 +17,7 @@ from knotalign.profile.model import as_model
 from knotalign.profile.trained import TrainedScoring
 from knotalign.support.errors import located
 from knotalign.support.options import QueryOption, Shared
+from knotalign.support.sizes import over_limit, table_bytes
 
 
 def build_library(
@@ -53,7 +54,13 @@ def build_library(
     BuildOption.check(locals())
     workers, share = workers_and_memory(threads, max_memory)
     builder = _Builder(dict(clans or {}), scoring, use_rf, knots, seed, share)
-    built = list(map_families(builder, families, workers, on_failure, on_progress))
+    built = []
+    size = 0
+    for each in map_families(builder, families, workers, on_failure, on_progress):
+        built.append(each)
+        size += each[1].size_bytes
+        if size > table_bytes(max_memory):
+            raise over_limit(size, "the library", f" for its first {len(built):,} families alone")
     labels, packed, filters = zip(*built, strict=True)
     _warn_of_repeats(labels)
     return Library(labels, packed, {})
@@ -71,8 +78,7 @@ class _Builder:
     def __call__(self, record: Record) -> tuple[FamilyLabels, PackedFamily, Any]:
         model = as_model(record, knots=self.knots, use_rf=self.use_rf)
         with located(what=model.name):
-            clan = self.clans.get(model.name) or self.clans.get(model.accession) or model.clan
-            model = replace(model, clan=clan, _covariance=covariance_model(model))
+            model = replace(with_clan(model, self.clans), _covariance=covariance_model(model))
             if self.scoring or model._scores is None:
                 model = build(model, scoring=self.scoring, evalues=False)
             if model.gathering_bits is None:

@@ -1,6 +1,7 @@
 """``knotalign.build``."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -53,6 +54,7 @@ def build(
 def build_each(
     families: Iterable[Record | Family],
     *,
+    clans: Mapping[str, str] | None,
     threads: int | None,
     max_memory: int | str,
     on_failure: Callable[[Failure], None] | None = None,
@@ -63,7 +65,13 @@ def build_each(
     BuildOption.check(options)
     workers, share = workers_and_memory(threads, max_memory)
     work = partial(build, max_memory=share, **options)
-    return list(map_families(work, families, workers, on_failure, on_progress))
+    models = map_families(work, families, workers, on_failure, on_progress)
+    return [with_clan(model, clans or {}) for model in models]
+
+
+def with_clan(model: Model, clans: Mapping[str, str]) -> Model:
+    clan = clans.get(model.name) or clans.get(model.accession)
+    return replace(model, clan=clan) if clan else model
 
 
 def with_evalues(model: Model, seed: int, max_memory: int | str) -> Model:

@@ -1,30 +1,21 @@
 """Work on each of many families, going on past the bad ones."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 from typing import TypeVar
 
 from knotalign.formats.families import Family, Record
-from knotalign.support.errors import (
-    InputError,
-    MemoryLimitError,
-    held_warnings,
-    located,
-    phrase,
-    warn,
-)
+from knotalign.support.errors import InputError, MemoryLimitError, held_warnings, located
 from knotalign.support.executor import ordered_map, thread_count
 from knotalign.support.options import Shared, parse_size
-from knotalign.support.text import counted
+from knotalign.support.summary import WarningSummary
 
 R = TypeVar("R")
 Failure = InputError | MemoryLimitError
 
 _LEAST_FOR_PROCESSES = 16  # fewer families are done before a process has started; chosen by hand
 _WORKER_BYTES = 300 << 20
-_EXAMPLES = 5  # the most names in one warning; chosen by hand
 
 
 def workers_and_memory(threads: int | None, max_memory: int | str) -> tuple[int, int]:
@@ -56,11 +47,10 @@ def map_families(
         processes=threads > 1 and len(head) == _LEAST_FOR_PROCESSES,
     )
     succeeded = False
-    kinds: dict[str, list[tuple[str, str]]] = {}
+    summary = WarningSummary()
     try:
         for done, (name, outcome, warnings) in enumerate(outcomes, 1):
-            for message in warnings:
-                kinds.setdefault(_kind(message, name), []).append((name, message))
+            summary.add(name, warnings)
             if not isinstance(outcome, Failure):
                 succeeded = True
                 yield outcome
@@ -72,8 +62,7 @@ def map_families(
                 on_progress(done)
     finally:
         outcomes.close()
-    for alike in kinds.values():
-        warn(_summary(alike))
+    summary.report()
     if not succeeded:
         raise InputError("no family could be built" if head else "there is no family to build")
 
@@ -89,22 +78,3 @@ def _attempt(work: Callable[[Record], R], family: Family) -> tuple[str, R | Fail
         except MemoryLimitError as error:
             outcome = MemoryLimitError(family.name, error.cause, error.needed_bytes)
     return family.name, outcome, warnings
-
-
-def _kind(message: str, name: str) -> str:
-    """What is left of a warning without its family, numbers, plurals, quotations and examples."""
-    text = re.sub(rf"(?<!\S){re.escape(name)}(?![^\s:,;])", "", message)
-    return re.sub(r"\(.*\)|'.*'|\d+|s\b", "", text)
-
-
-def _summary(alike: list[tuple[str, str]]) -> str:
-    (first, message), *rest = alike
-    if first not in message:
-        if rest and all(each == message for _, each in rest):
-            return message
-        message = phrase("{}: {}", first, message)
-    others = [name for name in dict(rest) if name != first]
-    if not others:
-        return message
-    examples = ", ".join(others[:_EXAMPLES]) + ", …" * (len(others) > _EXAMPLES)
-    return phrase("{}; likewise in {} ({})", message, counted(len(others), "other"), examples)
