@@ -41,6 +41,7 @@ nav:
       - The command line: command-line.md
       - Formats: formats.md
       - Models and parameter files: models.md
+      - Libraries: library.md
       - Limits: limits.md
       - The Python API: python.md
       - Benchmarks: benchmarks.md

@@ -28,7 +28,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 SUPPOSED = {
     "fse-family.sto": (
         *("seed.sto", "reference.sto", "structures.sto", "families/one.sto", "family.sto"),
-        "homologs.fa",
+        *("homologs.fa", "Rfam.seed.gz"),
     ),
     "sars-cov-2-fse.dbn": ("a.dbn",),
     "mers-cov-fse.dbn": ("b.ct",),

@@ -41,7 +41,7 @@ def test_what_biopython_writes_is_read(format, saved, write):
         for length in (1, 60, 300_001)
     ]
     SeqIO.write(given, text := io.StringIO(), format)
-    expected = [(each.id, each.description, str(each.seq).replace("T", "U")) for each in given]
+    expected = [(each.id, each.description, str(each.seq)) for each in given]
     assert records(write(saved(text.getvalue()))) == expected
 
 
@@ -65,7 +65,7 @@ def test_the_name_is_the_versioned_accession_or_else_the_locus(text, name, write
 
 @pytest.mark.parametrize("end", ["", "//\n"])
 def test_a_pasted_origin_block_is_one_record(end, write):
-    assert records(write(ORIGIN + end)) == [("sequence_1", "", "GGCGCAGUGGGCUAGCGCCACUCAAAAGCCCA")]
+    assert records(write(ORIGIN + end)) == [("sequence_1", "", "GGCGCAGTGGGCTAGCGCCACTCAAAAGCCCA")]
 
 
 @pytest.mark.parametrize(
