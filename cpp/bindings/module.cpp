@@ -9,6 +9,7 @@ void bind_compare(nb::module_& module);
 void bind_scan(nb::module_& module);
 void bind_search(nb::module_& module);
 void bind_covariance(nb::module_& module);
+void bind_search_covariance(nb::module_& module);
 void bind_bands(nb::module_& module);
 void bind_msa_forest(nb::module_& module);
 void bind_compare_fpt(nb::module_& module);
@@ -37,6 +38,7 @@ NB_MODULE(_core, module) {
     bind_scan(module);
     bind_search(module);
     bind_covariance(module);
+    bind_search_covariance(module);
     bind_bands(module);
     bind_msa_forest(module);
     bind_compare_fpt(module);

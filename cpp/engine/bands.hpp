@@ -4,8 +4,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/aligned.hpp"
+#include "engine/band_sweeps.hpp"
 #include "engine/budget.hpp"
-#include "engine/lanes.hpp"
 
 namespace knotalign {
 
@@ -16,12 +17,6 @@ inline float share(uint8_t code, int base) {
     code &= 15;
     return kEach[code] * float((code >> base & 1) | !code);
 }
-
-// In bits. An end costs `local_end` or the deletions that it stands for, whichever is less.
-struct BandCosts {
-    float local_end, jump, jumped_residue;
-    float first_residue, last_residue;  // a cheaper price for an end there
-};
 
 struct Band {
     std::vector<int32_t> low, high;
@@ -42,6 +37,7 @@ public:
 
 private:
     int block_diagonals(int residues) const;
+    bands::Sweep sweep(int block, float* state);
     void forward_block(int block);
 
     int m_, stride_, n_ = 0, block_ = 1, held_block_ = -1;

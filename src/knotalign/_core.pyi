@@ -112,6 +112,30 @@ class CovarianceModel:
     @property
     def length(self) -> int: ...
 
+class CovarianceScorer:
+    def __init__(
+        self,
+        model: CovarianceModel,
+        glocal: bool,
+        local_begin: float,
+        local_end: float,
+        local_end_loop: float,
+        null3_omega: float,
+        max_length: int,
+    ) -> None: ...
+    def envelopes(
+        self,
+        windows: list[tuple[NDArray[np.uint8], bool, bool]],
+        floor_bits: float,
+        least_hmm_bits: float,
+        passes: list[tuple[float, float, float]],
+        hmm_costs: tuple[float, float],
+        budget: Budget,
+    ) -> (
+        list[tuple[int, int, int, float, float, int, float, NDArray[np.int32], NDArray[np.int32]]]
+        | float
+    ): ...
+
 def hmm_band(
     match: NDArray[np.float32],
     transitions: NDArray[np.float32],

@@ -1,18 +1,9 @@
-// What loops over fixed runs of lanes need: aligned memory, and a promise to the compiler.
+// Vectors whose memory starts on a cache line.
 #pragma once
 
 #include <cstddef>
 #include <new>
 #include <vector>
-
-// Before a loop of which no turn reads what another writes. Left rolled, it becomes vector code.
-#if defined(__clang__)
-#define INDEPENDENT_LANES _Pragma("clang loop vectorize(assume_safety)")
-#elif defined(__GNUC__)
-#define INDEPENDENT_LANES _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
-#else
-#define INDEPENDENT_LANES
-#endif
 
 namespace knotalign {
 

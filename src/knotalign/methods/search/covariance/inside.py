@@ -1,0 +1,129 @@
+"""Windows scored as cmscan does: banded Inside, less null3 (Nawrocki 2009; Nawrocki and Eddy 2013).
+
+The score of a stretch is the log-odds summed over all parses from one begin state, with the best
+begin state taken. It is exact within a band, and the band is a heuristic: the cells of the profile
+HMM's alignments that score within a margin of its best. For bands w wide, each node takes O(w^2)
+time and each bifurcation O(w^3).
+
+A hit that is cut off by its sequence's end is summed over all that may be missing, so a base
+without its partner scores its marginal. It pays for its choice of fragment (Kolbe and Eddy 2009).
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from knotalign import _core
+from knotalign.engine.bands import Band
+from knotalign.methods.search.result import Truncation
+from knotalign.profile.counts import Codes
+from knotalign.profile.covariance.model import CovarianceModel
+from knotalign.support.sizes import over_limit
+
+
+class Pass(NamedTuple):
+    """One banded Inside. A score more than ``slack_bits`` below the floor ends the window's work.
+
+    The margin is narrowed until the band has at most ``cells`` for each position of the model.
+    """
+
+    margin_bits: float
+    cells: float
+    slack_bits: float
+
+
+PASSES = (Pass(8, 2000, 12), Pass(20, 20_000, 0))
+_HMM_END_BITS, _HMM_JUMP_BITS = 6.0, 12.0
+_CUTS: tuple[Truncation, ...] = ("no", "5'", "3'", "5'&3'")
+
+
+class Envelope(NamedTuple):
+    """A hit in its window. ``bias_bits`` is already taken from ``bits``.
+
+    ``band`` counts residues from ``start``, and its ``bits`` is the HMM's score.
+    """
+
+    start: int
+    end: int
+    bits: float
+    bias_bits: float
+    truncated: Truncation
+    band: Band
+
+
+class CovarianceScorer:
+    """Ready when made; picklable, and safe to share between threads."""
+
+    def __init__(
+        self,
+        cm: CovarianceModel,
+        glocal: bool = False,
+        truncated: bool = True,
+        passes: Sequence[Pass] = PASSES,
+    ) -> None:
+        self.cm, self.glocal, self.truncated, self._passes = cm, glocal, truncated, passes
+        self._kernel = _core.CovarianceScorer(
+            cm.compiled(),
+            glocal,
+            cm.local_begin,
+            cm.local_end,
+            cm.local_end_loop,
+            cm.null3_omega,
+            cm.max_length,
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.cm, self.glocal, self.truncated, self._passes)
+
+    def envelopes(
+        self,
+        windows: Sequence[tuple[Codes, bool, bool]],
+        floor_bits: float,
+        least_hmm_bits: float,
+        budget: _core.Budget,
+    ) -> list[list[Envelope]]:
+        """Each window's hits of at least ``floor_bits``, which do not overlap, from left to right.
+
+        A window is its codes, and whether it starts and ends where its sequence does. The best
+        hit is taken first, and then what is left on each side of it is searched in the same way.
+
+        A window or remainder is skipped if its HMM score is below ``least_hmm_bits``. That is the
+        Viterbi log-odds of ``hmm_band`` against equal bases, with no charge for the length of the
+        window or of the model. Each end that leaves out positions costs at most 6 bits, and a jump
+        12 and 0.09 for each residue. Glocal scores allow neither. At the end of a sequence, an end
+        costs at most log2 of the model's length.
+        """
+        cut = self.truncated
+        rows = self._kernel.envelopes(
+            [(codes, bool(cut and first), bool(cut and last)) for codes, first, last in windows],
+            floor_bits,
+            least_hmm_bits,
+            list(self._passes),
+            (_HMM_END_BITS, _HMM_JUMP_BITS),
+            budget,
+        )
+        if isinstance(rows, float):
+            raise over_limit(rows)
+        found: list[list[Envelope]] = [[] for _ in windows]
+        for window, start, end, bits, bias, cuts, hmm_bits, low, high in sorted(rows):
+            band = Band(hmm_bits, low, high)
+            found[window].append(Envelope(start, end, bits, bias, _CUTS[cuts], band))
+        return found
+
+    @cached_property
+    def _tail(self) -> tuple[float, float]:
+        if len(self.cm.tails):
+            slope, location = self.cm.tails[int(self.glocal)].tolist()
+            return slope, location
+        return (0.35, 5.0) if self.glocal else (0.65, 14.0)  # typical of Rfam; not yet fitted
+
+    def evalue(self, bits: float, search_space_mb: float) -> float:
+        slope, location = self._tail
+        return search_space_mb * math.exp(min(slope * (location - bits), 500))
+
+    def score_for(self, evalue: float, search_space_mb: float) -> float:
+        if not search_space_mb:
+            return -math.inf
+        slope, location = self._tail
+        return location + (math.log(search_space_mb) - math.log(evalue)) / slope
