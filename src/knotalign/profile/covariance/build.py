@@ -3,6 +3,8 @@
 Rfam set its cut-offs on the scores of such models, so every choice here follows cmbuild's defaults.
 """
 
+import re
+
 import numpy as np
 
 from knotalign.profile.covariance.counts import ParseCounts
@@ -32,7 +34,9 @@ def covariance_model(model: Model) -> CovarianceModel:
     """
     if model._covariance is not None:
         return model._covariance
-    counts = ParseCounts.of(model.seed)
+    # Rfam weighed rows in the earlier way: that, and not the later one, gives its seeds' RF lines.
+    from_rfam = re.fullmatch(r"RF[0-9]{5}(\.[0-9]+)?", model.accession) is not None
+    counts = ParseCounts.of(model.seed, weigh_all_columns=from_rfam)
     priors = shipped_priors(has_pairs=len(counts.pairs) > 0)
     scale = _effective_rows(counts, priors) / counts.rows
     transitions = scale * counts.transitions + priors.transitions[contexts(counts)]

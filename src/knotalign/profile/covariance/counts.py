@@ -46,9 +46,10 @@ class ParseCounts:
     pairs: Floats
 
     @classmethod
-    def of(cls, seed: Alignment) -> Self:
+    def of(cls, seed: Alignment, *, weigh_all_columns: bool = False) -> Self:
+        """Early releases of Infernal 1.1 weigh rows by all columns, and 1.1.4 by the filled ones."""
         codes = code_matrix(seed)
-        weights = _weights(codes)
+        weights = _weights(codes if weigh_all_columns else _filled_columns(codes))
         filled = weights @ (codes > 0)
         consensus = filled >= min(_OCCUPANCY * len(codes), filled.max()) * (1 - 1e-7)
         left, right = pair_ends(restricted(_nested_pairs(seed), consensus))
@@ -83,12 +84,16 @@ def _nested_pairs(seed: Alignment) -> Structure:
     return structure.keeping(set(structure.pairs) - structure.knot_pairs)
 
 
-def _weights(codes: Codes) -> Floats:
-    """Position-based weights (Henikoff and Henikoff 1994) with a mean of 1."""
+def _filled_columns(codes: Codes) -> Codes:
+    """Those that most rows fill. A fragment has no say beyond its ends."""
     outside = np.logical_or(*outside_rows(codes > 0))
     fragments = (~outside).sum(axis=1, keepdims=True) < _FRAGMENT * codes.shape[1]
     core = (codes > 0).sum(axis=0) > _OCCUPANCY * (~(outside & fragments)).sum(axis=0)
-    codes = codes[:, core] if core.any() else codes
+    return codes[:, core] if core.any() else codes
+
+
+def _weights(codes: Codes) -> Floats:
+    """Position-based weights (Henikoff and Henikoff 1994) with a mean of 1."""
     weights = sequence_weights(np.where(np.isin(codes, _BASES), codes, 0), every_column=True)
     return weights * len(weights)
 

@@ -8,7 +8,7 @@ import numpy as np
 from knotalign.profile.covariance.model import MATP, ML, MR, CovarianceModel, states_of
 from knotalign.profile.model import COVARIANCE_SCORING, Model, labelled_model
 from knotalign.profile.patterns import coupling
-from knotalign.profile.profile import Floats
+from knotalign.profile.profile import Floats, Step
 from knotalign.profile.scores import Scores, without_gain_from_deletion
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import BASES
@@ -19,13 +19,12 @@ from knotalign.support.limits import check_query
 _TAGS = {"ACC": "AC", "DESC": "DE", "GA": "GA", "TC": "TC", "NC": "NC"}
 _RAREST = 1e-9  # stands for a probability of 0, as stored scores are finite
 
-# In nats. All were set by hand, not tuned.
+# In nats. They were set by hand, and checked on the accuracy benchmark's tuning families.
 _HALF_PAIR = -0.5  # for a pair with one end deleted, beyond the deletion
-_DELETED_PAIR = 1.5  # for one with both ends deleted, which the CM takes as one event, not two
 _DELETION_AFTER_INSERTION = -2.3  # against a match there
-_FLANK = -1.0  # for residues beyond an end
+_FLANK = -4.0  # for residues beyond an end
 _TRUNCATED, _LOCAL = -1.0, -4.0  # for such an end, beyond the choice of its place
-_FLANK_RESIDUE = -0.1
+_FLANK_RESIDUE = -0.3
 
 
 def model_of(labels: Mapping[str, str], covariance: CovarianceModel) -> Model:
@@ -47,11 +46,13 @@ def model_of(labels: Mapping[str, str], covariance: CovarianceModel) -> Model:
     )
     annotations = tuple((tag, labels[own]) for own, tag in _TAGS.items() if own in labels)
 
-    pair_scores = np.full((len(pairs), 5, 5), _DELETED_PAIR)
+    pair_scores = np.zeros((len(pairs), 5, 5))
     pair_scores[:, :4, :4] = coupling(np.maximum(doublets, _RAREST)).reshape(-1, 4, 4)
     lone = _log(_lone_ends(covariance)[order]) - _log(bases[pairs]) + _HALF_PAIR
     pair_scores[:, :4, 4], pair_scores[:, 4, :4] = lone[:, 0], lone[:, 1]
     gaps, ragged = _gap_scores(covariance, _log(hmm.transitions))
+    # The CM deletes both ends of a pair in one event, which the HMM's steps charge twice.
+    pair_scores[:, 4, 4] = -gaps[pairs, Step.DELETE_DELETE].mean(axis=1)
     anywhere = -np.log(length + 1)
     scores = Scores(
         _log(bases / covariance.background),
