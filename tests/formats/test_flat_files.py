@@ -54,6 +54,7 @@ def test_what_biopython_writes_is_read(format, saved, write):
         ("".join(f"  {line}\n" for line in GENBANK.splitlines()), "X1.2"),
         (GENBANK.replace("     X1.2", ""), "a"),
         (GENBANK.replace("     X1.2", "").replace("a   12", "NODE_1_cov_3.512"), "NODE_1_cov_3.5"),
+        (GENBANK.partition("\n")[2], "X1.2"),
         (EMBL, "X1.2"),
         (EMBL.replace("X1; SV 2;", "old   standard;").replace("XX", "SV   U3.1"), "U3.1"),
         (EMBL.replace("XX", "AC * _contig").replace("X1; SV 2;", "XXX; XXX;"), "_contig"),

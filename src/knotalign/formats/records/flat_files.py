@@ -13,6 +13,7 @@ _GENBANK = re.compile(r"LOCUS\s+\S|ORIGIN$")
 _EMBL = re.compile(r"ID   \S|ID\s.*\b(BP|AA)\.$|SQ\s+Sequence\b")
 _STARTS = ("LOCUS", "ID")
 _SEQUENCE_STARTS = ("ORIGIN", "SQ")
+_HEADINGS = ("DEFINITION", "ACCESSION", "VERSION", "FEATURES", "AC", "DE")  # a paste may start here
 _LENGTH = re.compile(r"\s(\d{1,15})\s+(bp|aa)\b", re.IGNORECASE)
 _VERSIONED = re.compile(r"\S+\.\d+")
 _NOT_RESIDUES = str.maketrans("", "", "0123456789 \t\xa0")
@@ -85,7 +86,7 @@ def parse(blocks: Blocks) -> Iterator[Row]:
     lines = enumerate(chain.from_iterable(block.split("\n")[:-1] for block in blocks), 1)
     is_first = True
     for number, line in lines:
-        if (words := line.split()) and words[0] in _STARTS + _SEQUENCE_STARTS:
+        if (words := line.split()) and words[0] in _STARTS + _HEADINGS + _SEQUENCE_STARTS:
             draft = _Draft(number, len(line) - len(line.lstrip()))
             yield _record(draft, chain([(number, line)], lines))
             is_first = False

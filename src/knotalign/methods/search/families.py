@@ -15,6 +15,7 @@ R = TypeVar("R")
 Failure = InputError | MemoryLimitError
 
 _LEAST_FOR_PROCESSES = 16  # fewer families are done before a process has started; chosen by hand
+# The least memory for a worker. Chosen by hand: building eukaryotic LSU rRNA took a third of it.
 _WORKER_BYTES = 300 << 20
 
 
