@@ -48,7 +48,7 @@ _LAYOUTS = {
         re.compile(r"#=GF[ \t]+ID[ \t]+(.+)"),
         re.compile(r"#=GF[ \t]+AC[ \t]+(.+)"),
     ),
-    "infernal": _Layout(
+    "cm": _Layout(
         re.compile("INFERNAL"), None, re.compile(r"\nNAME +(.+)"), re.compile(r"\nACC +(.+)")
     ),
 }

@@ -60,8 +60,8 @@ class PackedFamily(NamedTuple):
     def of(cls, model: Model) -> "PackedFamily":
         assert model._covariance is not None
         record = model_to_json(replace(model, _covariance=None))
-        for key in ("scores", "search_scores"):
-            record[key] = {name: np.array(values) for name, values in record[key].items()}
+        for key in filter(record.get, ("scores", "search_scores", "statistics")):
+            record[key] = {name: np.array(values, float) for name, values in record[key].items()}
         blocks = (_Block.of(pack(each)) for each in (model._covariance.to_arrays(), record))
         return cls(model.name, None, *blocks)
 
