@@ -1,5 +1,7 @@
-// The loops of BandFinder over a run of antidiagonals.
+// The loops of BandFinder over a strip of positions.
 #pragma once
+
+#include <cstdint>
 
 #include "engine/simd.hpp"
 
@@ -13,7 +15,7 @@ struct BandCosts {
 
 namespace bands {
 
-constexpr int kPadding = 16;  // floats on each side of a row: the widest vector
+constexpr int kStrip = 16;  // positions: the widest vector
 constexpr float kNever = -1e9f;
 // Emissions are kept this far below their value, so that all are negative. Then a huge share of
 // any base rules a cell out, which is how the residues beyond the window are written.
@@ -21,22 +23,27 @@ constexpr float kShift = 3, kOutside = 1e7f;
 
 // Rows of the model; the transitions are those out of a position.
 enum { kMM, kMI, kMD, kIM, kII, kDM, kDD, kBase, kEntry = kBase + 4, kExit, kModelRows };
-// Rows of the state. Those that are read at the next position take turns.
-enum { kMatch = 0, kDelete = 3, kJump = 5, kInsert = 7, kBest, kLast = kBest, kFirst, kStateRows };
+
+// What the last position of a strip hands on at one residue: to a match, a deletion and a jump.
+struct Border {
+    float match, deletion, jump;
+};
 
 struct Sweep {
-    int m, n, stride;
+    int n;
     BandCosts costs;
-    const float* model;
-    float *state, *matches;
-    const float* shares;  // a row for each base, with the residues reversed
-    int from, to;         // diagonals
+    const float* model;   // kModelRows rows of kStrip
+    const float* shares;  // a row of n + 2 kStrip for each base, with the residues reversed
+    Border* border;       // n + 2 kStrip, from residue -kStrip; read, and replaced
+    float* matches;       // (n + kStrip) kStrip scores, which the forward sweep leaves
 };
 
 }  // namespace bands
 
-// The backward sweep notes the first and last diagonal on which each position reaches `least`.
-IN_EACH_INSTRUCTION_SET(void sweep_forward(bands::Sweep s);
-                        void sweep_backward(bands::Sweep s, float least);)
+// The forward sweep returns the best score of an alignment that ends in the strip. The backward
+// one finds, for each position, the residues at which an alignment through it reaches `least`.
+IN_EACH_INSTRUCTION_SET(float sweep_forward(bands::Sweep s);
+                        void sweep_backward(bands::Sweep s, float least, int32_t* low,
+                                            int32_t* high);)
 
 }  // namespace knotalign

@@ -10,6 +10,12 @@ using namespace bands;
 
 constexpr int kCachedCells = 1 << 18;  // a matrix of up to 1 MB is kept whole; chosen by hand
 
+constexpr Border kClosed{kNever, kNever, kNever};
+
+size_t place(int row, int k) {
+    return (size_t(k / kStrip) * kModelRows + row) * kStrip + k % kStrip;
+}
+
 float bits(float probability) { return std::log2(std::max(probability, 1e-30f)); }
 
 }  // namespace
@@ -17,11 +23,11 @@ float bits(float probability) { return std::log2(std::max(probability, 1e-30f));
 BandFinder::BandFinder(const float* match, int match_stride, const float* transitions,
                        int transition_stride, int positions)
     : m_(positions),
-      stride_((positions + kPadding - 1) / kPadding * kPadding + 2 * kPadding),
+      strips_((positions + kStrip - 1) / kStrip),
       deleted_before_(m_),
       deleted_after_(m_),
-      model_(size_t(kModelRows) * stride_, kNever) {
-    const auto at = [&](int row, int k) -> float& { return model_[row * stride_ + k]; };
+      model_(size_t(kModelRows) * kStrip * strips_, kNever) {
+    const auto at = [&](int row, int k) -> float& { return model_[place(row, k)]; };
     for (int k = 0; k < m_; ++k) {
         for (int t = 0; t < kBase; ++t)
             at(t, k) = bits(transitions[(k + 1) * transition_stride + t]);
@@ -37,71 +43,66 @@ BandFinder::BandFinder(const float* match, int match_stride, const float* transi
     }
 }
 
-int BandFinder::block_diagonals(int residues) const {
-    const int diagonals = m_ + residues - 1;
-    const int balanced = int(std::sqrt(double(kStateRows) * diagonals));
-    return std::max(1, std::min(diagonals, std::max(kCachedCells / stride_, balanced)));
+bool BandFinder::keeps_matches(int residues) const {
+    return double(residues + kStrip) * kStrip * strips_ <= kCachedCells;
 }
 
 double BandFinder::bytes(int residues) const {
-    const double block = block_diagonals(residues), blocks = (m_ + residues) / block + 2;
-    return sizeof(float) * (stride_ * (block + blocks * kStateRows) + 4. * residues);
+    const int kept = keeps_matches(residues) ? kStrip * strips_ : kStrip + 3 * strips_;
+    return sizeof(float) * (residues + 2. * kStrip) * (kept + 10);
 }
 
-Sweep BandFinder::sweep(int block, float* state) {
-    const int from = block * block_, to = std::min(from + block_, m_ + n_ - 1);
-    return {m_,   n_, stride_, costs_, model_.data(), state, matches_.data(), shares_.data(),
-            from, to};
-}
-
-void BandFinder::forward_block(int block) {
-    WIDEST(sweep_forward)(sweep(block, state_.data()));
-    held_block_ = block;
+Sweep BandFinder::sweep(int strip, Border* border) {
+    const size_t cells = keeps_matches(n_) ? size_t(n_ + kStrip) * kStrip : 0;
+    return {n_,
+            costs_,
+            &model_[place(0, strip * kStrip)],
+            shares_.data(),
+            border,
+            &matches_[strip * cells]};
 }
 
 float BandFinder::forward(const uint8_t* codes, int residues, const BandCosts& costs,
                           const Budget& budget) {
-    n_ = residues, costs_ = costs, block_ = block_diagonals(n_);
-    if (!n_) return best_ = -INFINITY;
+    n_ = residues, costs_ = costs, best_ = -INFINITY;
+    if (!n_) return best_;
     for (int k = 0; k < m_; ++k) {
-        model_[kEntry * stride_ + k] = std::max(deleted_before_[k], -costs.local_end);
-        model_[kExit * stride_ + k] = std::max(deleted_after_[k], -costs.local_end);
+        model_[place(kEntry, k)] = std::max(deleted_before_[k], -costs.local_end);
+        model_[place(kExit, k)] = std::max(deleted_after_[k], -costs.local_end);
     }
-    const size_t width = n_ + 2 * kPadding;
+    const size_t width = n_ + 2 * kStrip;
     shares_.assign(4 * width, kOutside);
     for (int i = 0; i < n_; ++i)
-        for (int b = 0; b < 4; ++b) shares_[b * width + kPadding + n_ - 1 - i] = share(codes[i], b);
-    const size_t cells = size_t(block_) * stride_;
-    if (matches_.size() < cells) matches_.resize(cells);
-    state_.assign(size_t(kStateRows) * stride_, kNever);
+        for (int b = 0; b < 4; ++b) shares_[b * width + kStrip + n_ - 1 - i] = share(codes[i], b);
+    const bool kept = keeps_matches(n_);
+    matches_.resize(std::max(matches_.size(), width * kStrip * (kept ? strips_ : 1)));
     checkpoints_.clear();
-    checkpoints_.reserve(((m_ + n_) / block_ + 1) * state_.size());
-    for (int block = 0; block * block_ < m_ + n_ - 1; ++block) {
+    checkpoints_.reserve(kept ? 0 : width * strips_);
+    std::vector<Border> border(width, kClosed);
+    for (int strip = 0; strip < strips_; ++strip) {
         budget.check();
-        checkpoints_.insert(checkpoints_.end(), state_.begin(), state_.end());
-        forward_block(block);
+        if (!kept) checkpoints_.insert(checkpoints_.end(), border.begin(), border.end());
+        best_ = std::max(best_, WIDEST(sweep_forward)(sweep(strip, border.data())));
     }
-    const float* best = &state_[kBest * stride_ + kPadding];
-    return best_ = *std::max_element(best, best + m_);
+    return best_;
 }
 
 Band BandFinder::band(float margin_bits, const Budget& budget) {
-    Band band{std::vector<int32_t>(m_), std::vector<int32_t>(m_)};
-    if (!n_) return band;
-    AlignedVector<float> back(state_.size(), kNever);
-    float *first = &back[kFirst * stride_ + kPadding], *last = &back[kLast * stride_ + kPadding];
+    Band band{std::vector<int32_t>(strips_ * kStrip), std::vector<int32_t>(strips_ * kStrip)};
     const float rounding = 1e-3f + 1e-4f * std::abs(best_);  // the two passes add in other orders
     const float least = std::max(best_ - margin_bits - rounding, -kOutside / 2);
-    for (int block = (m_ + n_ - 2) / block_; block >= 0; --block) {
+    std::vector<Border> border(n_ + 2 * kStrip, kClosed), again;
+    for (int strip = strips_ - 1; n_ && strip >= 0; --strip) {
         budget.check();
-        if (block != held_block_) {
-            std::copy_n(&checkpoints_[block * state_.size()], state_.size(), state_.begin());
-            forward_block(block);
+        if (!keeps_matches(n_)) {
+            const auto checkpoint = checkpoints_.begin() + strip * border.size();
+            again.assign(checkpoint, checkpoint + border.size());
+            WIDEST(sweep_forward)(sweep(strip, again.data()));
         }
-        WIDEST(sweep_backward)(sweep(block, back.data()), least);
+        WIDEST(sweep_backward)(sweep(strip, border.data()), least, &band.low[strip * kStrip],
+                               &band.high[strip * kStrip]);
     }
-    for (int k = 0; k < m_; ++k)
-        if (last[k] >= 0) band.low[k] = int(first[k]) - k, band.high[k] = int(last[k]) - k + 1;
+    band.low.resize(m_), band.high.resize(m_);
     return band;
 }
 

@@ -22,8 +22,8 @@ struct Band {
     std::vector<int32_t> low, high;
 };
 
-// Both passes go by antidiagonals, whose cells are independent. A large matrix is not kept: it is
-// computed again from checkpoints, in O(m sqrt(m + n)) memory.
+// Both passes go by strips of positions. A large matrix is not kept: each strip is computed again
+// from its border, which takes a fifth of the memory.
 class BandFinder {
 public:
     // `match` has 4 probabilities for each position, and `transitions` 7 for each and one more.
@@ -36,15 +36,15 @@ public:
     Band band(float margin_bits, const Budget& budget);
 
 private:
-    int block_diagonals(int residues) const;
-    bands::Sweep sweep(int block, float* state);
-    void forward_block(int block);
+    bool keeps_matches(int residues) const;
+    bands::Sweep sweep(int strip, bands::Border* border);
 
-    int m_, stride_, n_ = 0, block_ = 1, held_block_ = -1;
+    int m_, strips_, n_ = 0;
     BandCosts costs_{};
     float best_ = 0;
     std::vector<float> deleted_before_, deleted_after_;
-    AlignedVector<float> model_, shares_, state_, checkpoints_, matches_;
+    std::vector<bands::Border> checkpoints_;
+    AlignedVector<float> model_, shares_, matches_;
 };
 
 }  // namespace knotalign

@@ -33,7 +33,7 @@ class Pass(NamedTuple):
     slack_bits: float
 
 
-PASSES = (Pass(8, 2000, 12), Pass(20, 20_000, 0))
+PASSES = (Pass(8, 20_000, 12), Pass(20, 20_000, 0))
 _HMM_END_BITS, _HMM_JUMP_BITS = 6.0, 12.0
 _CUTS: tuple[Truncation, ...] = ("no", "5'", "3'", "5'&3'")
 
