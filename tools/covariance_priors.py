@@ -9,7 +9,7 @@ from scipy.special import digamma
 from benchmarks.covariance import is_held_out, rfam_seeds
 from benchmarks.infernal import covariance_models
 from knotalign.profile.covariance import priors
-from knotalign.profile.covariance.counts import ParseCounts, detached
+from knotalign.profile.covariance.counts import ParseCounts
 from knotalign.profile.covariance.model import ML, MR
 from knotalign.profile.dirichlet import DirichletMixture
 from knotalign.support.stored import header

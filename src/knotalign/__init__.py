@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from knotalign.methods.fold_align.training import train_pair_grammar
     from knotalign.methods.inspect.api import Inspection, inspect
     from knotalign.methods.msa.api import msa
+    from knotalign.methods.scan.api import scan
     from knotalign.methods.scan.build import build_library
     from knotalign.methods.scan.result import ScanResult
     from knotalign.methods.search.api import search
@@ -116,6 +117,7 @@ __all__ = [
     "read_pair_grammar",
     "read_scoring",
     "read_sequences",
+    "scan",
     "score",
     "score_alignment",
     "search",
@@ -157,6 +159,7 @@ _EXPORTS = {
     "methods.inspect.api": ("Inspection", "inspect"),
     "methods.msa.api": ("msa",),
     "methods.scan.result": ("ScanResult",),
+    "methods.scan.api": ("scan",),
     "methods.scan.build": ("build_library",),
     "methods.search.api": ("search",),
     "methods.search.build": ("build",),

@@ -1,18 +1,18 @@
-"""Chunks, thresholds and the journal: what lies around the cascade."""
+"""Chunks, thresholds and the journal: what lies around the filters and scorers."""
 
 import signal
 import subprocess
 import sys
 from dataclasses import replace
 from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
 from genomes import BRACKETS, DNA, QUERY, RESIDUES, contigs, genome
 
 from knotalign import InputError, Sequence, Structure, build, search, write_models
-from knotalign.methods.search.chunks import Scanner
-from knotalign.methods.search.tally import _Kept, _without_overlaps
-from knotalign.methods.search.windows import Candidate
+from knotalign.methods.search.pipeline import Pipeline
+from knotalign.methods.search.top_hits import without_overlaps
 
 STEP = 2000
 # Across a cut, ending at one, beginning at one, and in both margins of one.
@@ -45,6 +45,27 @@ def test_hits_at_cuts_are_found_once_and_whole(model):
     assert (result.sequences, result.residues, result.search_space_mb) == (1, 11_000, 0.022)
 
 
+@pytest.mark.parametrize("strand", "+-")
+@pytest.mark.parametrize("length", [len(DNA) + 9, 500, 2 * STEP + 20])
+def test_a_hit_over_the_origin_of_a_circle_is_found_once(model, strand, length):
+    linear = genome(length, [(0, strand)])
+    (result,) = search(model, linear[30:] + linear[:30], evalue=1e-6, circular=True)
+    assert [
+        (h.start, h.end, h.strand, h.sequence, h.truncated)
+        for h in result.hits
+        if not h.antisense_of_better
+    ] == [(length - 30, length - 30 + len(DNA), strand, DNA, "no")]
+
+
+@pytest.mark.parametrize("strand", "+-")
+def test_one_strand_is_half_the_search_space(model, strand):
+    (result,) = search(model, GENOME, evalue=1e-6, strand=strand)
+    assert sorted((hit.start, hit.strand) for hit in result.hits) == [
+        place for place in PLACES if place[1] == strand
+    ]
+    assert result.search_space_mb == 0.011
+
+
 def test_hits_keep_the_alphabet_of_the_database(model):
     (result,) = search(model, genome(300, [(100, "-")]).replace("T", "U"), evalue=1e-6)
     assert [hit.sequence for hit in result.hits] == [RESIDUES]
@@ -55,7 +76,7 @@ def test_threads_and_other_queries_change_nothing(model, monkeypatch):
     longer = build(
         Sequence("longer", RESIDUES + "ACGGAU" * 3, Structure.from_brackets(BRACKETS + "." * 18))
     )
-    monkeypatch.setattr(import_module("knotalign.methods.search.api"), "_QUERIES_PER_CHUNK", 2)
+    monkeypatch.setattr(import_module("knotalign.methods.search.pipeline"), "_FILTERS_PER_CHUNK", 2)
     done = []
     results = search([model, longer, model], iter([GENOME]), threads=3, on_progress=done.append)
     assert summary(results[0]) == summary(results[2]) == summary(alone)
@@ -88,11 +109,13 @@ def test_an_empty_database_has_no_hits(model, database):
 
 def test_overlaps_go_to_the_best_on_each_strand():
     def kept(start, end, score, strand="+", number=1):
-        return _Kept(Candidate(0, start, end, strand, score, 0, [], None, [], "no"), number, *"abc")
+        return number, SimpleNamespace(
+            start=start, end=end, strand=strand, score=score, target_length=99
+        )
 
     winners = [kept(10, 20, 9), kept(19, 30, 7), kept(10, 20, 6, "-"), kept(10, 20, 5, number=2)]
     losers = [kept(17, 25, 8), kept(10, 20, 9), kept(0, 13, 3), kept(0, 40, 2), kept(12, 14, 1)]
-    assert list(_without_overlaps(losers + winners[::-1])) == winners
+    assert list(without_overlaps(losers + winners[::-1])) == winners
 
 
 @pytest.mark.parametrize(
@@ -126,8 +149,8 @@ def test_a_cut_off_journal_is_completed(model, journalled, monkeypatch, lines, m
     path, expected = journalled
     whole = path.read_bytes()
     path.write_bytes(whole[: len(b"".join(whole.splitlines(True)[:lines])) + more_bytes])
-    scanned, scan = [], Scanner.__call__
-    monkeypatch.setattr(Scanner, "__call__", lambda *given: scanned.append(1) or scan(*given))
+    scanned, scan = [], Pipeline.__call__
+    monkeypatch.setattr(Pipeline, "__call__", lambda *given: scanned.append(1) or scan(*given))
     (result,) = search(model, GENOME, journal=path)
     assert (summary(result), result.stages) == (summary(expected), expected.stages)
     assert len(scanned) == 7 - max(lines, 1)

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from knotalign.formats.families import Family, Record
 from knotalign.formats.parameters.library import PackedFamily, labels_of
 from knotalign.formats.records.builder import Corrections
+from knotalign.methods.scan.index import FamilyFilter, family_filter, library_index
 from knotalign.methods.search.build import build, with_clan, with_evalues
 from knotalign.methods.search.families import Failure, map_families, workers_and_memory
 from knotalign.methods.search.options import BuildOption
@@ -63,7 +63,7 @@ def build_library(
             raise over_limit(size, "the library", f" for its first {len(built):,} families alone")
     labels, packed, filters = zip(*built, strict=True)
     _warn_of_repeats(labels)
-    return Library(labels, packed, {})
+    return Library(labels, packed, library_index(filters))
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class _Builder:
     seed: int
     max_memory: int
 
-    def __call__(self, record: Record) -> tuple[FamilyLabels, PackedFamily, Any]:
+    def __call__(self, record: Record) -> tuple[FamilyLabels, PackedFamily, FamilyFilter]:
         model = as_model(record, knots=self.knots, use_rf=self.use_rf)
         with located(what=model.name):
             model = replace(with_clan(model, self.clans), _covariance=covariance_model(model))
@@ -83,7 +83,7 @@ class _Builder:
                 model = build(model, scoring=self.scoring, evalues=False)
             if model.gathering_bits is None:
                 model = with_evalues(model, self.seed, self.max_memory)
-            return labels_of(model), PackedFamily.of(model), None
+            return labels_of(model), PackedFamily.of(model), family_filter(model)
 
 
 def _warn_of_repeats(labels: Iterable[FamilyLabels]) -> None:

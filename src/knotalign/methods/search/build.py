@@ -7,9 +7,9 @@ from typing import Any
 
 from knotalign import _core
 from knotalign.formats.families import Family, Record
-from knotalign.methods.search.cascade import calibrated
 from knotalign.methods.search.families import Failure, map_families, workers_and_memory
 from knotalign.methods.search.options import BuildOption
+from knotalign.methods.search.prepare import calibrated
 from knotalign.methods.search.statistics import stored_in
 from knotalign.profile.model import Model, as_model
 from knotalign.profile.trained import TrainedScoring, default_scoring

@@ -1,17 +1,12 @@
-"""A database as independent chunks, and the work that is done on each."""
+"""A database as independent chunks."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from knotalign import _core
-from knotalign.methods.search.cascade import Cascade
-from knotalign.methods.search.windows import Candidate, Stretch
-from knotalign.rna.alphabet import encode
 from knotalign.rna.sequence import Sequence
 from knotalign.support.executor import chunked
 
-STEP = 250_000
+STEP = 250_000  # residues in a chunk: its margins cost little, and its tables stay in the cache
 _PIECE_WEIGHT = 50  # in residues, so that a chunk of tiny sequences stays small too
 
 
@@ -19,6 +14,7 @@ class Piece(NamedTuple):
     """Residues ``start`` to ``end`` of a sequence. ``text`` adds margins, and begins at ``offset``.
 
     A sequence is cut at multiples of ``STEP``, whatever else is searched, and with whatever query.
+    The margins of a circular one run on over its origin, below 0 and beyond ``length``.
     """
 
     number: int
@@ -26,42 +22,37 @@ class Piece(NamedTuple):
     description: str
     length: int
     is_rna: bool
+    circular: bool
     start: int
     end: int
     offset: int
     text: str
 
     def span(self, reach: int) -> tuple[int, int]:
-        """The part of the sequence that holds every hit that touches this piece."""
-        return max(self.start - reach, 0), min(self.end + reach, self.length)
+        """The part of the text that holds every hit that touches this piece."""
+        last = self.offset + len(self.text)
+        return max(self.start - reach, self.offset), min(self.end + reach, last)
 
     def residues(self, start: int, end: int) -> str:
         return self.text[start - self.offset : end - self.offset]
 
 
 class Chunk(NamedTuple):
-    """Pieces, and the lowest score worth reporting for each of some queries, by their number.
+    """Pieces, and the numbers of the filters that are to read them.
 
     ``residues`` counts the database up to the end of the last piece.
     """
 
     pieces: list[Piece]
-    floors_bits: dict[int, float]
+    filters: list[int]
     residues: int
-
-
-class Found(NamedTuple):
-    """One query in one chunk. Candidates count from the start of the whole sequence."""
-
-    candidates: list[Candidate]
-    passed: list[tuple[int, int]]
 
 
 class Cutter:
     """Cuts long sequences and packs short ones, and counts what has gone by."""
 
-    def __init__(self, margin: int) -> None:
-        self._margin = margin
+    def __init__(self, margin: int, circular: bool) -> None:
+        self._margin, self._circular = margin, circular
         self.sequences = 0
         self.residues = 0
 
@@ -73,51 +64,15 @@ class Cutter:
     def _pieces(self, database: Iterable[Sequence]) -> Iterator[Piece]:
         for sequence in database:
             self.sequences += 1
-            text = sequence.residues
+            text, length = sequence.residues, len(sequence.residues)
             is_rna = "U" in text and "T" not in text
-            whole = (self.sequences, sequence.name, sequence.description, len(text), is_rna)
-            for start in range(0, len(text), STEP):
-                end = min(start + STEP, len(text))
-                offset = max(start - self._margin, 0)
+            labels = (self.sequences, sequence.name, sequence.description)
+            for start in range(0, length, STEP):
+                end = min(start + STEP, length)
+                low, high = start - self._margin, end + self._margin
+                offset, own = max(low, 0), text[max(low, 0) : high]
+                if self._circular:
+                    before = text[max(length + low, 0) :] if low < 0 else ""
+                    offset, own = offset - len(before), before + own + text[: max(high - length, 0)]
                 self.residues += end - start
-                yield Piece(*whole, start, end, offset, text[offset : end + self._margin])
-
-
-@dataclass(eq=False)
-class Scanner:
-    """Runs cascades over chunks. Threads may share it; a pickled copy has a budget of its own."""
-
-    cascades: list[Cascade]
-    table_bytes: int
-    _budget: _core.Budget = field(init=False)
-
-    def __post_init__(self) -> None:
-        self._budget = _core.Budget(self.table_bytes)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Scanner, (self.cascades, self.table_bytes)
-
-    def cancel(self) -> None:
-        self._budget.cancel()
-
-    def __call__(self, chunk: Chunk) -> list[Found]:
-        return [
-            self._scan(self.cascades[query], chunk.pieces, floor_bits)
-            for query, floor_bits in chunk.floors_bits.items()
-        ]
-
-    def _scan(self, cascade: Cascade, pieces: list[Piece], floor_bits: float) -> Found:
-        spans = [piece.span(cascade.reach) for piece in pieces]
-        stretches = [
-            Stretch(encode(piece.residues(start, end)), start == 0, end == piece.length)
-            for piece, (start, end) in zip(pieces, spans, strict=True)
-        ]
-        candidates, passed = cascade.scan(stretches, floor_bits, self._budget)
-        kept = []
-        for candidate in candidates:
-            piece, (shift, _) = pieces[candidate.stretch], spans[candidate.stretch]
-            start, end = candidate.start + shift, candidate.end + shift
-            # One that lies wholly in a margin may be cut short, and the neighbour sees all of it.
-            if start < piece.end and end > piece.start:
-                kept.append(candidate._replace(start=start, end=end))
-        return Found(kept, passed)
+                yield Piece(*labels, length, is_rna, self._circular, start, end, offset, own)

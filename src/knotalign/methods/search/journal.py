@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from knotalign.methods.search.chunks import Chunk, Found
+from knotalign.methods.search.chunks import Chunk
+from knotalign.methods.search.top_hits import ChunkHits
 from knotalign.methods.search.windows import Candidate
 from knotalign.support.errors import InputError, located
 from knotalign.support.stored import check_header, header, stored_value
@@ -47,7 +48,7 @@ class Journal:
     def close(self) -> None:
         self._file.close()
 
-    def replay(self, chunks: Iterator[Chunk]) -> Iterator[tuple[Chunk, list[Found]]]:
+    def replay(self, chunks: Iterator[Chunk]) -> Iterator[tuple[Chunk, list[ChunkHits]]]:
         """Take the finished chunks off ``chunks``, and give each with what was found in it."""
         self._file.seek(0)
         expected = _line(self._header)
@@ -72,7 +73,7 @@ class Journal:
         self._file.seek(size)
         self._file.truncate()
 
-    def append(self, chunk: Chunk, found: list[Found]) -> None:
+    def append(self, chunk: Chunk, found: list[ChunkHits]) -> None:
         self._write({"chunk": digest(chunk), "found": found, "check": digest(found)})
 
     def _write(self, record: object) -> None:
@@ -87,13 +88,13 @@ class Journal:
                 raise InputError(f"this journal was written with {other}; {_ADVICE}")
 
 
-def _found(record: Any) -> list[Found]:
+def _found(record: Any) -> list[ChunkHits]:
     if not isinstance(record, dict) or record.get("check") != digest(record.get("found")):
         raise InputError(f"this line of the journal is damaged; {_ADVICE}")
     try:
         return [
-            Found([Candidate(*values) for values in candidates], [(a, b) for a, b in passed])
-            for candidates, passed in record["found"]
+            ChunkHits([(query, Candidate(*values)) for query, values in candidates], *counts)
+            for candidates, *counts in record["found"]
         ]
     except (KeyError, TypeError, ValueError):
         raise InputError(f"this line of the journal is not a chunk; {_ADVICE}") from None
