@@ -25,7 +25,7 @@ def needs(shell):
     [
         ("fo", {"fold", "fold-align"}),
         ("train p", {"pair-grammar"}),
-        ("search --cut", {"--cut-ga"}),
+        ("search --cut-g", {"--cut-ga"}),
         ("align --mode gl", {"global", "glocal"}),
         ("align se", {"seed.sto"}),
         ("align seed.sto ge", {"genome.fa"}),

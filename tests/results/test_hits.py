@@ -76,7 +76,7 @@ def test_json_counts_from_one_and_keeps_the_knot():
         **{"query": "knot", "target": "chr1", "start": 101, "end": 112, "strand": "-"},
         **{"score": 31.26, "evalue": 1.234e-7, "sequence": "GGATCCACCAGG"},
         **{"structure": "((..[[.)).]]", "missing_stems": []},
-        **{"truncated": False, "truncated_ends": []},
+        **{"truncated": False, "truncated_ends": [], "antisense_of_better": False},
     }
     assert (cut["structure"], cut["missing_stems"]) == ("((....))", ["1-2:7-8"])
     assert (cut["truncated"], cut["truncated_ends"]) == (True, ["5'"])
@@ -141,7 +141,8 @@ def test_table_gives_search_space_hits_and_stages():
 
 
 def test_odd_names_stay_in_their_fields(write):
-    ((seqid, *_, attributes),) = rows("gff3", ODD, separator="\t")
+    with pytest.warns(KnotalignWarning, match="GFF3 must escape characters in 1 sequence name"):
+        ((seqid, *_, attributes),) = rows("gff3", ODD, separator="\t")
     values = dict(pair.split("=") for pair in attributes.split(";"))
     assert unquote(seqid) == unquote(values["Name"]) == ODD_TEXT
     assert seqid.startswith("%23a%20b%3Bc")

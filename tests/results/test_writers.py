@@ -51,6 +51,10 @@ CASES = {
     ),
     "SearchResult": (["small.dbn"] * 2, searched),
     "Hit": (["small.dbn"] * 2, lambda: [hit for each in searched() for hit in each.hits]),
+    "ScanResult": (
+        [FAMILY, EXAMPLES / "contig.fa"],
+        lambda: ka.scan(first(FAMILY), ka.read_sequences(EXAMPLES / "contig.fa")),
+    ),
     "Comparison": (["small.dbn"], lambda: ka.compare(*ka.read("small.dbn"), posteriors=True)),
     "AlignmentGraph": ([TARGETS, "--name", "x"], lambda: replace(ka.msa(targets()), name="x")),
     "Folded": ([QUERY, "--knots"], lambda: ka.fold(first(QUERY), knots=True, posteriors=True)),
