@@ -21,6 +21,7 @@ nav:
   - Jobs:
       - Align to a structure: align.md
       - Search genomes: search.md
+      - Annotate a genome: scan.md
       - Compare structures: compare.md
       - Align many RNAs: msa.md
       - Fold: fold.md

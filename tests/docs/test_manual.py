@@ -117,6 +117,7 @@ def test_a_page_names_only_real_flags(name):
         ("cmbuild", ["build", "align"]),
         ("cmalign", ["align"]),
         ("cmsearch", ["search"]),
+        ("cmscan", ["scan"]),
         ("locarna", ["fold-align", "align", "compare", "msa", "convert"]),
         ("mlocarna", ["msa", "fold"]),
     ],

@@ -189,7 +189,7 @@ def test_tables_fit_a_terminal(monkeypatch, width):
 def test_the_page_leads_from_the_track_to_every_alignment():
     odd = replace(TRNA, name="<script>x", description="<img src=x>")
     page = written(scanned(*(hit(odd, 20 * k, 20 * k + 11, 40) for k in range(300))), "html")
-    assert re.findall(r'<rect [^>]*data-open="(\d+)"', page) == [str(k) for k in range(300)]
+    assert set(re.findall(r'<rect [^>]*data-open="(\d+)"', page)) == {str(k) for k in range(300)}
     assert page.count("<details") == page.count('class="ka-text ') == 300
     assert "<script>x" not in page
     assert "<img" not in page

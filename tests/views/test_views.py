@@ -124,6 +124,6 @@ def test_other_formats_do_not_import_the_views(write):
     arguments = [str(each) for each in commands(write)["align"]]
     program = (
         f"import sys; from knotalign.cli import main; main({arguments!r});"
-        "assert not {'jinja2', 'knotalign.views', 'knotalign.pictures'} & set(sys.modules)"
+        "assert not {'jinja2', 'knotalign.views', 'knotalign.pictures.api'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0

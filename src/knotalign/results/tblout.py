@@ -17,7 +17,8 @@ INCLUSION_EVALUE = 0.01  # the most for a hit marked "!"; the default of Inferna
 Included = Callable[[Hit], bool]
 Row = dict[str, object]
 
-# Each column's least width, which is Infernal's, and whether it is flush left or right.
+# Each column's least width, which is Infernal's, and whether it is flush left or right. A trailing
+# space tells the query's accession from the target's.
 _NAMES = {"target name": "<20", "accession": "<9", "query name": "<20", "accession ": "<9"}
 _HIT = {
     **{"mdl": ">3", "mdl from": ">8", "mdl to": ">8", "seq from": ">8", "seq to": ">8"},
@@ -95,7 +96,9 @@ def _rows(
 ) -> Iterator[Row]:
     overlaps = {}
     if fmt == 2 or oskip:
-        overlaps = competition(hits, lambda hit: clans.get(hit.query.name) if oclan else "any")
+        overlaps = competition(
+            hits, lambda hit: clans.get(hit.query.name) if oclan else "any", as_cmscan=True
+        )
     cited = {number for overlap in overlaps.values() for number in overlap}
     lost = {number for number, overlap in overlaps.items() if overlap.winner is not None}
     shown = (number for number in range(len(hits)) if not (oskip and number in lost))
@@ -154,6 +157,6 @@ def _lay_out(rows: list[Row], fmt: int, out: TextIO) -> None:
     )
     line = " ".join(cells) + " {}\n"
     first, *others = columns
-    out.write(line.format(f"#{first}", *others, _DESCRIPTION))
+    out.write(line.format(f"#{first}", *map(str.strip, others), _DESCRIPTION))
     out.write("#" + line.format(*("-" * width for width in (*widths, len(_DESCRIPTION))))[1:])
     out.writelines(line.format(*map(row.get, columns), row[_DESCRIPTION]) for row in rows)

@@ -70,10 +70,13 @@ def rank(hit: Hit) -> tuple[float, float]:
     return hit.evalue, -hit.score
 
 
-def competition(hits: Sequence[Hit], clan: Callable[[Hit], Hashable | None]) -> dict[int, Overlap]:
+def competition(
+    hits: Sequence[Hit], clan: Callable[[Hit], Hashable | None], *, as_cmscan: bool = False
+) -> dict[int, Overlap]:
     """For each hit that shares a residue with another of its clan and strand, the better ones.
 
-    A hit wins unless it overlaps a better winner.
+    A hit wins unless it overlaps a better winner, so no two winners overlap. With ``as_cmscan``,
+    a hit loses only to one that overlaps no better hit at all, which differs in a chain of four.
     """
     rivals = defaultdict(list)
     for a, b in overlapping_pairs(hits, lambda hit: (key := clan(hit)) and (key, hit.strand)):
@@ -84,6 +87,8 @@ def competition(hits: Sequence[Hit], clan: Callable[[Hit], Hashable | None]) -> 
     overlaps: dict[int, Overlap] = {}
     for number in ranked:
         better = sorted((n for n in rivals[number] if n in overlaps), key=place.__getitem__)
-        winners = (n for n in better if overlaps[n].winner is None)
+        winners = (
+            n for n in better if (overlaps[n].best if as_cmscan else overlaps[n].winner) is None
+        )
         overlaps[number] = Overlap(next(iter(better), None), next(winners, None))
     return overlaps
