@@ -31,12 +31,12 @@ def run(options: argparse.Namespace) -> int:
     from knotalign.cli.databases import Database
     from knotalign.cli.inputs import read_queries
 
-    given = flags.arguments(options, SearchOption).items()
-    arguments = {name: x for name, x in given if x != getattr(SearchOption, name).default}
     job = searching.Run(options, options.query, options.databases)
     queries = read_queries(options.query, options)
     with closing(Database(options.databases)) as database:
         with job.callbacks("searching") as callbacks:
-            results = search(queries, database, **callbacks, **arguments)
+            results = search(
+                queries, database, **callbacks, **flags.arguments(options, SearchOption)
+            )
         job.write(database.with_final_names(results))
     return 0
