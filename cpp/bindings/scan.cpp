@@ -26,6 +26,7 @@ nb::tuple word_index(WordScores scores, Row<int16_t> least, int length, Budget& 
 
 nb::tuple filter_library(Input<int32_t, nb::shape<-1, 2>> segments,
                          Input<int8_t, nb::shape<-1, 16>> dimer_scores,
+                         Input<uint8_t, nb::shape<4, -1>> base_scores,
                          Input<float, nb::shape<-1, sizeof(Node) / sizeof(float)>> nodes,
                          Row<uint32_t> word_starts, Row<uint32_t> word_places, int word_length,
                          Row<uint8_t> least_extension, Row<uint8_t> least_diagonal,
@@ -35,6 +36,7 @@ nb::tuple filter_library(Input<int32_t, nb::shape<-1, 2>> segments,
                         segments.shape(0),
                         nodes.shape(0),
                         dimer_scores.data(),
+                        base_scores.data(),
                         reinterpret_cast<const Node*>(nodes.data()),
                         word_starts.data(),
                         word_places.data(),
@@ -44,8 +46,9 @@ nb::tuple filter_library(Input<int32_t, nb::shape<-1, 2>> segments,
                         least_diagonal.data(),
                         least_sum.data()};
     const size_t count = tables.segment_count;
-    require(count && least_extension.size() == count && least_diagonal.size() == count &&
-                least_sum.size() == count && 2 * dimer_scores.shape(0) == tables.positions &&
+    require(count && base_scores.shape(1) == tables.positions && least_extension.size() == count &&
+                least_diagonal.size() == count && least_sum.size() == count &&
+                2 * dimer_scores.shape(0) == tables.positions &&
                 tables.positions % kAlignment == 0 && starts.size() == ends.size(),
             "shapes disagree");
     require(!word_length || (0 < word_length && word_length <= kLongestWord &&
@@ -91,8 +94,8 @@ void bind_scan(nb::module_& module) {
             return to_numpy(word_histogram(scores.data(), scores.shape(0), length));
         },
         "scores"_a, "length"_a);
-    module.def("filter_library", filter_library, "segments"_a, "dimer_scores"_a, "nodes"_a,
-               "word_starts"_a, "word_places"_a, "word_length"_a, "least_extension"_a,
+    module.def("filter_library", filter_library, "segments"_a, "dimer_scores"_a, "base_scores"_a,
+               "nodes"_a, "word_starts"_a, "word_places"_a, "word_length"_a, "least_extension"_a,
                "least_diagonal"_a, "least_sum"_a, "symbols"_a, "starts"_a, "ends"_a, "budget"_a);
 }
 

@@ -159,6 +159,7 @@ def word_histogram(scores: NDArray[np.int16], length: int) -> NDArray[np.float64
 def filter_library(
     segments: NDArray[np.int32],
     dimer_scores: NDArray[np.int8],
+    base_scores: NDArray[np.uint8],
     nodes: NDArray[np.float32],
     word_starts: NDArray[np.uint32],
     word_places: NDArray[np.uint32],

@@ -7,7 +7,7 @@
 namespace knotalign::scan {
 namespace {
 
-constexpr int kMargin = kLongestSegment + kStride + 2 * kExtension;  // blanks around the text
+constexpr int kMargin = kLongestSegment + kStride + kExtension;  // blanks around the text
 constexpr int kSameBand = 4;  // a diagonal this near the last one is left to that one's band
 constexpr int kTile = 16384;  // symbols of a full pass that stay in the first cache
 
@@ -17,8 +17,8 @@ Seed seed(size_t segment, int64_t diagonal) { return segment << 32 | uint32_t(di
 int32_t segment_of(Seed seed) { return int32_t(seed >> 32); }
 int32_t diagonal_of(Seed seed) { return int32_t(uint32_t(seed)) - kMargin; }
 
-// The strands as bases, and as dimers. A dimer with any other symbol is negative: it scores nothing
-// in a full pass, and as an arbitrary dimer in an extension.
+// The strands as bases, and as dimers. Any other symbol scores nothing in a full pass, and as A or
+// C in an extension.
 class Letters {
 public:
     explicit Letters(const Strands& strands)
@@ -30,7 +30,7 @@ public:
             bases_[kMargin + j] = kBase[strands.symbols[j] & 15];
         for (size_t j = 0; j < dimers_.size(); ++j) {
             const int a = bases_[j], b = bases_[j + 1];
-            dimers_[j] = int8_t((a | b) < 4 ? 4 * a + b : 0x80 | (7 * j & 15));
+            dimers_[j] = int8_t((a | b) < 4 ? 4 * a + b : -1);
         }
     }
     const uint8_t* bases() const { return bases_.data() + kMargin; }
@@ -42,29 +42,25 @@ private:
     std::vector<int8_t> dimers_;
 };
 
-int best_stretch(const int8_t* scores, const int8_t* dimers) {
-    int sum = 0, best = 0;
-    for (int t = 0; t < kExtension; ++t) {
-        sum = std::max(sum + scores[16 * t + (dimers[2 * t] & 15)], 0);
-        best = std::max(best, sum);
-    }
-    return best;
-}
-
 // Each step runs over a block of words, and fetches ahead what the next step will read.
-int64_t extend_words(const Tables& t, const Letters& letters, std::vector<Seed>& seeds,
-                     const Budget& budget) {
-    constexpr int kBlock = 256;
+int64_t look_up_words(const Tables& t, const Letters& letters, std::vector<Seed>& seeds,
+                      const Budget& budget) {
+    constexpr int kBlock = 256, kCopied = 16;
+    const std::out_of_range damaged("the word index is damaged");
+    int lowest = 255;
+    for (size_t s = 0; s < t.segment_count; ++s)
+        if (t.least_extension[s]) lowest = std::min<int>(lowest, t.least_extension[s]);
     std::vector<uint32_t> owners(t.positions / kAlignment);
     for (size_t s = 0; s < t.segment_count; ++s)
         std::fill_n(&owners[t.segments[s].start / kAlignment],
                     (t.segments[s].length + kAlignment - 1) / kAlignment, uint32_t(s));
     const uint32_t mask = (1u << 2 * t.word_length) - 1;
-    const int before = kExtension - t.word_length / 2 - 1;  // centres the extension on the word
+    const int before = (kExtension - t.word_length) / 2;  // centres the extension on the word
     struct Word {
         uint32_t letters, start;
     } words[kBlock];
-    std::vector<std::pair<uint32_t, uint32_t>> found;  // position and symbol
+    std::vector<uint32_t> positions, symbols;  // where each extension starts
+    std::vector<int32_t> scores;
     int64_t total = 0;
     uint32_t word = 0;
     int run = 0;
@@ -81,24 +77,37 @@ int64_t extend_words(const Tables& t, const Letters& letters, std::vector<Seed>&
         }
         for (int i = 0; i < count; ++i)
             __builtin_prefetch(t.word_places + t.word_starts[words[i].letters]);
-        found.clear();
+        size_t found = 0;
         for (int i = 0; i < count; ++i) {
             const uint32_t* range = t.word_starts + words[i].letters;
-            if (range[1] > t.word_count) throw std::out_of_range("the word index is damaged");
-            for (uint32_t at = range[0]; at < range[1]; ++at)
-                found.emplace_back(t.word_places[at], words[i].start);
+            if (range[0] > range[1] || range[1] > t.word_count) throw damaged;
+            const size_t size = range[1] - range[0];
+            if (found + size + kCopied > scores.size()) {
+                scores.resize(2 * (found + size + kCopied));
+                positions.resize(scores.size()), symbols.resize(scores.size());
+            }
+            // A copy of fixed length needs no branch that the processor would guess wrongly.
+            if (size <= kCopied && range[0] + kCopied <= t.word_count) {
+                std::copy_n(t.word_places + range[0], kCopied, &positions[found]);
+                std::fill_n(&symbols[found], kCopied, words[i].start);
+            } else {
+                std::copy_n(t.word_places + range[0], size, &positions[found]);
+                std::fill_n(&symbols[found], size, words[i].start);
+            }
+            found += size;
         }
-        total += int64_t(found.size());
-        for (const auto& [position, symbol] : found) {
-            if (position < kAlignment || position + 2 * kExtension > t.positions)
-                throw std::out_of_range("the word index is damaged");
-            const int64_t from = (position - before) / 2, shift = int64_t(symbol) - position;
+        total += int64_t(found);
+        uint32_t last = 0;
+        for (size_t i = 0; i < found; ++i) last = std::max(last, positions[i] -= before);
+        if (size_t(last) + kExtension > t.positions) throw damaged;
+        WIDEST(extend_words)(t.base_scores, t.positions, letters.bases() - before, positions.data(),
+                             symbols.data(), found, scores.data());
+        for (size_t i = 0; i < found; ++i) {
+            if (scores[i] < lowest) continue;
+            const int64_t position = positions[i] + before;
             const uint32_t s = owners[position / kAlignment];
-            const int least = t.least_extension[s];
-            if (best_stretch(t.dimer_scores + 16 * from, letters.dimers() + 2 * from + shift) >=
-                    least &&
-                least)
-                seeds.push_back(seed(s, shift + t.segments[s].start));
+            if (t.least_extension[s] && scores[i] >= t.least_extension[s])
+                seeds.push_back(seed(s, symbols[i] - position + t.segments[s].start));
         }
     }
     return total;
@@ -179,7 +188,7 @@ Filtered filter(const Tables& tables, const Strands& strands, const Budget& budg
     const Letters letters(strands);
     Filtered result;
     std::vector<Seed> seeds;
-    if (tables.word_length) result.words = extend_words(tables, letters, seeds, budget);
+    if (tables.word_length) result.words = look_up_words(tables, letters, seeds, budget);
     full_pass(tables, letters, seeds, budget);
     std::sort(seeds.begin(), seeds.end());
     Bands bands(tables, strands, letters, result);

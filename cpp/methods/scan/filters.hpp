@@ -10,7 +10,6 @@
 namespace knotalign::scan {
 
 constexpr int kAlignment = 32;  // a segment starts on a multiple, after at least so many blanks
-constexpr int kExtension = 32;  // dimers that are scored around a word
 
 // Some of a family's positions, among those of all families.
 struct Segment {
@@ -21,6 +20,7 @@ struct Tables {
     const Segment* segments;
     size_t segment_count, positions;
     const int8_t* dimer_scores;  // (positions / 2, 16)
+    const uint8_t* base_scores;  // (4, positions)
     const Node* nodes;
     const uint32_t *word_starts, *word_places;
     size_t word_count;

@@ -28,6 +28,36 @@ size_t passing_diagonals(const int8_t* scores, int steps, const int8_t* dimers, 
     return found;
 }
 
+void extend_words(const uint8_t* scores, size_t stride, const uint8_t* bases,
+                  const uint32_t* positions, const uint32_t* symbols, size_t count, int32_t* best) {
+    constexpr int kWords = 64, kGroups = kExtension / 4;
+    alignas(kBytes) int32_t groups[kWords * kGroups];
+    for (size_t first = 0; first < count; first += kWords) {
+        const size_t words = smaller<size_t>(kWords, count - first);
+        for (size_t w = 0; w < words; ++w)
+            for (int at = 0; at < kExtension; at += kBytes) {
+                const uint8_t* a = scores + positions[first + w] + at;
+                const Bytes seen = load<Bytes>(bases + symbols[first + w] + at);
+                const auto odd = (seen & 1) != 0;
+                const Bytes c = load<Bytes>(a + stride), u = load<Bytes>(a + 3 * stride);
+                const Bytes adenine = load<Bytes>(a), guanine = load<Bytes>(a + 2 * stride);
+                Integers sums =
+                    Integers((seen & 2) != 0 ? (odd ? u : guanine) : (odd ? c : adenine));
+                sums += sums >> 16;
+                store(groups + kGroups * w + at / 4, ((sums + (sums >> 8)) & 255) - 4 * kBias);
+            }
+        for (size_t w = 0; w < words; ++w) {  // the compiler takes a word in each lane
+            int32_t sum = 0, most = 0;
+#pragma GCC unroll 16
+            for (int g = 0; g < kGroups; ++g) {
+                sum = larger(sum + groups[kGroups * w + g], 0);
+                most = larger(most, sum);
+            }
+            best[first + w] = most;
+        }
+    }
+}
+
 void banded_forward(const Node* nodes, int positions, const int32_t* bases, float* sums) {
     const Floats zero{}, ceiling = zero + 1e30f;
     for (int lane = 0; lane < kBatch; lane += kFloats) {

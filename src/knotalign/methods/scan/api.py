@@ -7,12 +7,10 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-import numpy as np
-
 from knotalign import _core
 from knotalign.methods.scan import thresholds
 from knotalign.methods.scan.build import build_library
-from knotalign.methods.scan.filters import Extents, LibraryFilter, NoFilter
+from knotalign.methods.scan.filters import LibraryFilter, NoFilter
 from knotalign.methods.scan.index import family_filter, is_current, library_index
 from knotalign.methods.scan.options import DEFAULT_EVALUE, ScanOption
 from knotalign.methods.scan.overlaps import scan_result
@@ -187,11 +185,7 @@ def _filter(
         on_calibration(len(library), len(library))
     scorers.least_hmm_bits = least[:, -1] - _WINDOW_MARGIN_BITS
     scorers._made.clear()
-    segments = index["segments"]
-    positions = np.zeros(len(library), dtype=np.int64)
-    np.maximum.at(positions, segments[:, 2], segments[:, 1] + segments[:, 3])
-    longest = np.array([each.max_length for each in library.labels])
-    return LibraryFilter(index, Extents(positions, longest), least, by_words)
+    return LibraryFilter(index, least, by_words)
 
 
 def _identity(library: Library) -> list[object]:

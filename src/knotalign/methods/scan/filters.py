@@ -20,38 +20,23 @@ from knotalign.methods.search.windows import Passed, Window, passed
 from knotalign.profile.profile import Floats
 from knotalign.support.errors import InputError
 
-# A window has room for insertions on both sides of its diagonal: what the family's longest hit
-# needs, but at least the first, and at most the second or half the family's length.
-_LEAST_ROOM, _MOST_ROOM = 20, 150
-
-
-@dataclass(frozen=True, eq=False)
-class Extents:
-    """Each family's consensus positions, and its longest hit."""
-
-    positions: NDArray[np.int64]
-    longest: NDArray[np.int64]
-
-    @property
-    def room(self) -> NDArray[np.int64]:
-        most = np.maximum(self.positions // 2, _MOST_ROOM)
-        return np.asarray(np.clip(self.longest - self.positions, _LEAST_ROOM, most))
-
-    @property
-    def reach(self) -> int:
-        return int((self.positions + 2 * self.room).max())
+# A window has room on each side of its diagonal, for insertions: so many residues, and this share
+# of the family's length up to a limit. Chosen to hold all of cmscan's hits in the benchmark.
+_ROOM, _ROOM_SHARE, _MOST_ROOM = 100, 0.25, 400
 
 
 class LibraryFilter:
     """``thresholds`` has a row of ``Thresholds`` for each family."""
 
-    def __init__(
-        self, index: Index, extents: Extents, thresholds: Floats, by_words: NDArray[np.bool_]
-    ) -> None:
-        self._index, self.reach = index, extents.reach
-        self._positions, self._room = extents.positions.tolist(), extents.room.tolist()
+    def __init__(self, index: Index, thresholds: Floats, by_words: NDArray[np.bool_]) -> None:
+        self._index = index
         self._segments = np.ascontiguousarray(index["segments"][:, :2])
         self._families, self._offsets = index["segments"][:, 2:].T
+        positions = np.zeros(len(thresholds), dtype=np.int64)
+        np.maximum.at(positions, self._families, self._offsets + self._segments[:, 1])
+        room = np.minimum(_ROOM + _ROOM_SHARE * positions, _MOST_ROOM).astype(np.int64)
+        self._positions, self._room = positions.tolist(), room.tolist()
+        self.reach = int((positions + 2 * room).max())
         _, diagonal, band, _ = thresholds[self._families].T
         units = np.clip(np.round(UNITS_PER_BIT * diagonal), 1, 255).astype(np.uint8)
         self._least = (
@@ -74,6 +59,7 @@ class LibraryFilter:
             places, _, words, diagonals = _core.filter_library(
                 self._segments,
                 index["dimer_scores"],
+                index["base_scores"],
                 index["nodes"],
                 index["word_starts"],
                 index["word_places"],

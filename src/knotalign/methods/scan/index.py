@@ -35,14 +35,15 @@ UNCALIBRATED_CUTOFF_BITS = 30.0  # about E = 0.01 in a bacterial genome
 _LONGEST_SEGMENT, _ALIGNMENT = 256, 32
 _SEGMENT_STEP = 160  # at most, so that any 96 positions lie in one segment
 _WORD_UNITS_PER_BIT = 8
+_BIAS, _BLANK_BITS = 48, -1.0
 _NO_WORD = np.iinfo(np.int16).max
 _AMBIGUOUS_ODDS = 0.8  # a little below even, so that a run of N sums to no hit
 # The most words that a position may have on average. They are then met by chance at 3e-5 of all
 # residues, which costs a fifth of a full pass.
 _MOST_WORDS = 3e-5 * 4**WORD_LENGTH
 _FEWEST_WORDS = 3  # for each position: fewer would save nothing
-_WORD_SHORTFALL_BITS = 0.5  # a family whose words would miss their threshold by more gets a pass
-_LONGEST_FULL_PASS = 400  # positions: near its cut-off, a longer family's hits are pieces of it
+_WORD_SHORTFALL_BITS = 2  # a family whose words would miss their threshold by more gets a pass
+_LONGEST_FULL_PASS = 130  # positions: near its cut-off, a longer family's hits are pieces of it
 _FEWEST_INDEXED = 4000  # positions: for fewer, a full pass takes no longer than the look-ups
 
 
@@ -78,7 +79,7 @@ def library_index(families: Sequence[FamilyFilter]) -> dict[str, NDArray[Any]]:
             segments.append((end, min(length, _LONGEST_SEGMENT), number, first))
             end += (math.ceil(segments[-1][1] / _ALIGNMENT) + 1) * _ALIGNMENT
     size = end + _ALIGNMENT
-    scores = np.full((size, 4), -16, dtype=np.float32)
+    scores = np.full((size, 4), _BLANK_BITS, dtype=np.float32)
     nodes = np.zeros((size, 11), dtype=np.float32)
     least_word = np.full(size, _NO_WORD, dtype=np.int16)
     for start, length, number, first in segments:
@@ -91,17 +92,20 @@ def library_index(families: Sequence[FamilyFilter]) -> dict[str, NDArray[Any]]:
         if indexed and family.word_units is not None:
             # Each position's words belong to one segment, and lie well inside it.
             is_last = first + length == lengths[number]
-            stop = length if is_last else (_LONGEST_SEGMENT + _SEGMENT_STEP) // 2
+            middle = (_LONGEST_SEGMENT + _SEGMENT_STEP) // 2
+            stop = length - WORD_LENGTH + 1 if is_last else middle
             least_word[start + with_words - first : start + stop] = family.word_units
             with_words = first + stop
     starts, places = np.zeros((2, 0), dtype=np.uint32)
     if indexed:
         budget = _core.Budget(math.inf)
         starts, places = _core.word_index(_word_scores(scores), least_word, WORD_LENGTH, budget)
+    biased = np.clip(np.round(UNITS_PER_BIT * scores) + _BIAS, 0, 63)
     return {
         "version": np.array([VERSION], dtype=np.int32),
         "segments": np.array(segments, dtype=np.int32),
         "dimer_scores": _dimer_scores(scores, [start + n for start, n, *_ in segments if n % 2]),
+        "base_scores": np.ascontiguousarray(biased.T, dtype=np.uint8),
         "nodes": nodes,
         "word_starts": starts,
         "word_places": places,
