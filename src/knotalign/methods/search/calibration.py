@@ -1,6 +1,7 @@
 """A query's statistics, from a search of random sequence."""
 
 import math
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -21,8 +22,8 @@ _STEM_FILTER_SHARE = 0.5  # of the chance windows, what the stem filter passes; 
 def calibrate(
     model: Model, filters: Filters, settings: Settings, budget: _core.Budget
 ) -> Statistics:
-    plan = Plan.of(filters.expected_nats(model._counts))
-    scorer = KnottedScorer(model, settings, statistics.UNCORRECTED)
+    plan = Plan.of(filters.expected_nats(model._counts), model.structure.length)
+    scorer = KnottedScorer(model, replace(settings, filters=False), statistics.UNCORRECTED)
     levels = [
         _simulate(filters, scorer, settings, plan, gc_share, budget)
         for gc_share in statistics.GC_LEVELS

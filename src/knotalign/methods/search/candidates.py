@@ -16,7 +16,7 @@ from knotalign.rna.alphabet import CANONICAL, encode
 from knotalign.rna.stems import stems
 
 _TRUNCATIONS: tuple[Truncation, ...] = ("no", "5'", "3'", "5'&3'")
-_LOOSE_END = 10  # unmatched residues that may lie between a truncated hit and its sequence's end
+_LOOSE_END = 10  # the most unmatched residues that a truncated hit takes in; chosen by hand
 
 
 class Envelope(NamedTuple):
@@ -40,6 +40,12 @@ class Envelope(NamedTuple):
         bias = bias_nats(text.codes(start, end), composition) / math.log(2)
         score = placement.nats / math.log(2) - bias - float(gc_correction_bits[composition])
         return cls(window, placement, start, end, round(score, 6), round(bias, 6))
+
+    @property
+    def missing_ends(self) -> tuple[int, int]:
+        """How many query positions lie before the first match, and how many after the last."""
+        matched = self.placement.matches >= 0
+        return int(matched.argmax()), int(matched[::-1].argmax())
 
 
 class StemChecker:
@@ -70,14 +76,27 @@ class StemChecker:
 
 
 def as_candidate(text: Text, hit: Envelope, checker: StemChecker, may_be_cut: bool) -> Candidate:
-    """Describe a hit, once it is decided whether the ends of its sequence cut it off."""
-    strand, matches = hit.window.strand, hit.placement.matches
+    """Describe a hit. An end is cut off if it is near the sequence's, and the query reaches past.
+
+    Such a hit goes on without gaps to the end of the sequence.
+    """
+    strand, (nats, matches, confidence) = hit.window.strand, hit.placement
     first, last = np.flatnonzero(matches >= 0)[[0, -1]].tolist()
     before, after = hit.start - int(text.starts[strand]), int(text.ends[strand]) - hit.end
-    at_start, at_end = text.sequence_ends[strand]
-    cut_5 = at_start and before + 2 < first and before <= _LOOSE_END
-    cut_3 = at_end and after + 2 < len(matches) - 1 - last and after <= _LOOSE_END
-    return described(text, hit, checker, _TRUNCATIONS[(cut_5 + 2 * cut_3) * may_be_cut])
+    at_start, at_end = text.sequence_ends[strand] if may_be_cut else (False, False)
+    cut_5 = at_start and before < first and before <= _LOOSE_END
+    cut_3 = at_end and after < len(matches) - 1 - last and after <= _LOOSE_END
+    before, after = before * cut_5, after * cut_3
+    if before or after:
+        start, end, offset = hit.start - before, hit.end + after, hit.start - hit.window.start
+        matches = np.where(matches >= 0, matches - offset + before, -1)
+        matches[first - before : first] = np.arange(before)
+        matches[last + 1 : last + 1 + after] = np.arange(hit.end, end) - start
+        if confidence is not None:
+            confidence = np.pad(confidence[offset : hit.end - hit.window.start], (before, after))
+        placement = Placement(nats, matches, confidence)
+        hit = Envelope(Window(strand, start, end), placement, start, end, hit.score, hit.bias)
+    return described(text, hit, checker, _TRUNCATIONS[cut_5 + 2 * cut_3])
 
 
 def described(text: Text, hit: Envelope, checker: StemChecker, truncated: Truncation) -> Candidate:

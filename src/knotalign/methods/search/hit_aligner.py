@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from knotalign import _core
+from knotalign.engine.bands import Band
 from knotalign.engine.pruning import Pruning
 from knotalign.methods.align.aligner import match_gains
+from knotalign.methods.search.banding import LONGEST_UNBANDED, letters_hmm, ranges_in, widened
 from knotalign.methods.search.candidates import Envelope, StemChecker, described
 from knotalign.methods.search.odds import with_scores
 from knotalign.methods.search.result import Truncation
 from knotalign.methods.search.text import Text
-from knotalign.methods.search.window_aligner import placements
+from knotalign.methods.search.window_aligner import decoded
 from knotalign.methods.search.windows import Candidate, Window
 from knotalign.profile.model import Model
 from knotalign.profile.motifs import with_motif
@@ -26,8 +28,9 @@ class HitAligner:
         self.model = model = with_scores(model)
         assert model._scores is not None
         self._budget = budget or _core.Budget(math.inf)
-        profile = model._scores.profile(model._secondary.structure, "auto")
-        self._profile = with_motif(profile, model).compile()
+        profile = with_motif(model._scores.profile(model._secondary.structure, "auto"), model)
+        self._profile = profile.compile()
+        self._hmm = letters_hmm(profile) if model.structure.length > LONGEST_UNBANDED else None
         self._gains = match_gains(model.structure, 1)
         self._stems = StemChecker(model)
 
@@ -40,14 +43,20 @@ class HitAligner:
         bits: float,
         bias_bits: float,
         truncated: Truncation,
-        band: object = None,
+        band: Band | None = None,
     ) -> Candidate:
-        """``start`` and ``end`` count the symbols of ``text``, and are the hit's ends."""
+        """``start`` and ``end`` count the symbols of ``text``, and are the hit's ends.
+
+        ``band`` counts residues from ``start``. A long family without one gets its own.
+        """
         codes = np.ascontiguousarray(text.codes(start, end))
-        batch = _core.Batch(self._profile, codes, [len(codes)], -1, [], self._budget)
-        _PRUNING.apply(batch, self.model.structure.length)
-        batch.sum(1, 0, [], None)
-        batch.match_by_posterior(*self._gains)
-        (placement,) = placements(batch, self.model.name)
+        ranges = None
+        if self._hmm is not None:
+            ranges = (
+                widened(band, len(codes)) if band else ranges_in(self._hmm, codes, self._budget)
+            )
+            ranges = ranges[None]
+        batch = _core.Batch(self._profile, codes, [len(codes)], -1, [], self._budget, ranges)
+        (placement,) = decoded(batch, _PRUNING, self._gains, self.model.name)
         envelope = Envelope(Window(strand, start, end), placement, start, end, bits, bias_bits)
         return described(text, envelope, self._stems, truncated)

@@ -13,6 +13,7 @@ from knotalign.profile.scores import Scores
 from knotalign.profile.trained import default_scoring
 from knotalign.rna.alignment import code_matrix
 from knotalign.rna.alphabet import CODES
+from knotalign.rna.structure import pair_ends
 from knotalign.support.errors import InputError
 
 _BASES = [1, 2, 4, 8]
@@ -86,10 +87,11 @@ def marginal_scores(profile: Profile) -> tuple[Floats, Floats]:
     """The scores of each position's bases and of its deletion, with its partner summed out."""
     own = profile.emissions[:, _BASES]
     bases, deletions = own.copy(), np.zeros(len(own))
-    for pair, table in zip(profile.structure.pairs, profile.pair_scores, strict=True):
-        for (k, partner), scores in ((pair, table), (pair[::-1], table.T)):
-            given = np.log(np.exp(scores[:, _BASES] + own[partner]).mean(axis=1))
-            half = np.log(np.exp(own[k] + given[_BASES]).mean()) / 2
-            bases[k] += given[_BASES] - half
-            deletions[k] += (given[DELETED] - half + scores[DELETED, DELETED] / 2) / 2
+    left, right = pair_ends(profile.structure)
+    tables = profile.pair_scores[:, [DELETED, *_BASES]][:, :, [DELETED, *_BASES]]
+    for ends, partners, scores in ((left, right, tables), (right, left, tables.swapaxes(1, 2))):
+        given = np.log(np.exp(scores[:, :, 1:] + own[partners, None]).mean(axis=2))
+        half = np.log(np.exp(own[ends] + given[:, 1:]).mean(axis=1)) / 2
+        np.add.at(bases, ends, given[:, 1:] - half[:, None])
+        np.add.at(deletions, ends, (given[:, 0] - half + scores[:, 0, 0] / 2) / 2)
     return bases, deletions

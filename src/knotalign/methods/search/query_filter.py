@@ -25,7 +25,13 @@ class QueryFilter:
     def windows(self, text: Text) -> tuple[list[Window], list[Passed]]:
         filters, classes = self.filters, text.symbols[::BLOCK] // 16
         least = UNITS_PER_NAT * by_composition(self.ungapped_nats)
-        regions = filters.regions(text, filters.ungapped(text) >= least[classes])
+        passing = filters.ungapped(text) >= least[classes]
+        # What a sequence's end leaves of a hit may be too short for one diagonal to show it.
+        at_start, at_end = np.array(text.sequence_ends, dtype=bool).reshape(-1, 2).T
+        filled = text.starts < text.ends
+        passing[text.starts[at_start & filled] // BLOCK] = True
+        passing[(text.ends[at_end & filled] - 1) // BLOCK] = True
+        regions = filters.regions(text, passing)
         sums = filters.forward(text, regions)
         least = by_composition(self.forward_nats)
         peaks = filters.peaks(text, sums, least.min())

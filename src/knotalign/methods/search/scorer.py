@@ -1,6 +1,7 @@
 """The hits of one query in windows, scored with their knots."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +19,7 @@ from knotalign.profile.model import Model
 
 # All were chosen by hand.
 _ROUGH_MARGIN_BITS = 5
-_STRONG_BITS = 20  # the rest of a window is searched again beside a hit of this score
+_PIECE_SHARE = 0.25  # a hit that lacks more of the query at one end may have a second piece
 _PARTIAL_SHARE = 0.5  # a hit shorter than this share of the query is a partial copy
 _SURE_EVALUE = 0.01  # in 1 Mb, so that what counts as a homolog does not depend on the database
 
@@ -34,7 +35,7 @@ class KnottedScorer:
         self._stems = StemChecker(model)
         locations = statistics.location_bits
         self._gc_correction_bits = by_composition(locations) - locations[1]
-        self._sure_bits = self.score_for(_SURE_EVALUE, 1)
+        self._chance_bits, self._sure_bits = self.score_for(1, 1), self.score_for(_SURE_EVALUE, 1)
 
     @property
     def stages(self) -> list[tuple[str, str]]:
@@ -67,9 +68,9 @@ class KnottedScorer:
         if self._settings.method == "full":
             sure = [(each.start, each.end) for each in found if each.score > self._sure_bits]
             spans = np.array(sure, dtype=np.int64).reshape(-1, 2)
-            margin = _ROUGH_MARGIN_BITS if self._settings.filters else math.inf
-            found = [each for each in found if each.score >= floor_bits - margin]
-            counts += [passed([each.window for each in found])] * self._settings.filters
+            if self._settings.filters:
+                found = [each for each in found if self._ceiling(each) >= floor_bits]
+                counts.append(passed([each.window for each in found]))
             found = [
                 self._realigned(text, each, spans, budget)
                 for each in self.rescored(text, found, budget)
@@ -88,19 +89,34 @@ class KnottedScorer:
         return [each.nats for each in self._aligner.by_stems(text, windows, budget)]
 
     def envelopes(self, text: Text, windows: list[Window], budget: _core.Budget) -> list[Envelope]:
-        """What each window holds, best first. Beside a strong hit there may be a second."""
+        """What the windows hold, best first.
+
+        Beside a strong hit there may be a second copy, or else the rest of an interrupted one.
+        """
         aligner = self._aligner
         place = aligner.by_stems if self._settings.method == "stems" else aligner.roughly
         found: list[Envelope] = []
         while windows:
             fresh = self._scored(text, windows, place(text, windows, budget))
+            strong = [each for each in fresh if each.score > self._sure_bits]
+            sides = (side for each in strong for side in self._beside(text, each, not found))
+            windows = list(dict.fromkeys(sides))
             found += fresh
-            windows = [
-                Window(each.window.strand, each.end, each.window.end)
-                for each in fresh
-                if each.score > _STRONG_BITS and each.window.end - each.end > self._positions
-            ]
         return sorted(found, key=lambda each: (-each.score, each.window))
+
+    def _beside(self, text: Text, hit: Envelope, may_leave_window: bool) -> Iterator[Window]:
+        strand, start, end = hit.window
+        sides = (
+            (Window(strand, start, hit.start), (hit.start - self.reach, hit.start)),
+            (Window(strand, hit.end, end), (hit.end, hit.end + self.reach)),
+        )
+        for missing, (rest, beyond) in zip(hit.missing_ends, sides, strict=True):
+            if may_leave_window and missing > _PIECE_SHARE * self._positions:
+                wider = Window.within(text, strand, *beyond)
+                if wider.start < wider.end:
+                    yield wider
+            elif rest.end - rest.start > self._positions:
+                yield rest
 
     def rescored(self, text: Text, found: list[Envelope], budget: _core.Budget) -> list[Envelope]:
         """Align each again with room for its missing ends, unless a better one covers it."""
@@ -109,18 +125,24 @@ class KnottedScorer:
         for each in found:
             if covered[each.start : each.end].mean() > 0.5:
                 continue
-            matched = np.flatnonzero(each.placement.matches >= 0)
             before, after = (
-                int(1.2 * missing) + 5 + self._positions // 10
-                for missing in (matched[0], self._positions - 1 - matched[-1])
+                int(1.2 * missing) + 5 + self._positions // 10 for missing in each.missing_ends
             )
             window = self._window(text, each.window.strand, each.start - before, each.end + after)
             for again in self._scored(text, [window], self._aligner.fully(text, [window], budget)):
                 # Both sums are lower bounds, and the larger ensemble need not hold the smaller.
                 best = each if each.score > max(again.score, self._sure_bits) else again
                 covered[best.start : best.end] = True
-                rescored.append(best)
+                rescored.append(best._replace(score=min(best.score, self._ceiling(each))))
         return rescored
+
+    def _ceiling(self, rough: Envelope) -> float:
+        """The most that the full alignment may score, so that skipping it is safe at any cut-off.
+
+        Only hits that chance gives more than once in 1 Mb are ever held down by it.
+        """
+        most = round(rough.score + _ROUGH_MARGIN_BITS, 6)
+        return most if self._settings.filters and most < self._chance_bits else math.inf
 
     def _realigned(self, text: Text, hit: Envelope, sure: Places, budget: _core.Budget) -> Envelope:
         """Align a significant hit once more to find its ends. It keeps its score.

@@ -73,12 +73,12 @@ class Plan(NamedTuple):
     top_hits: int
 
     @classmethod
-    def of(cls, expected_nats: float) -> "Plan":
+    def of(cls, expected_nats: float, positions: int) -> "Plan":
         """The less a query's letters say, the more windows must reach the stages that see pairs."""
         windows_per_mb = min(max(500 * (20 / max(expected_nats, 1)) ** 2, 30), 600)
         residues = min(int(_WINDOWS / windows_per_mb * 5e5), _MOST_RESIDUES)
         windows = round(windows_per_mb * residues / 5e5)
-        return cls(residues, min(max(windows_per_mb / 300, 0.08), 1), windows, 8)
+        return cls(residues, min(max(windows_per_mb / 300, 40 / positions, 0.08), 1), windows, 8)
 
 
 def random_stretch(residues: int, gc_share: float, seed: int) -> Stretch:

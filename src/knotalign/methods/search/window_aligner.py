@@ -10,23 +10,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from knotalign import _core
+from knotalign.engine.bands import ProfileHmm
 from knotalign.engine.pruning import Pruning
 from knotalign.methods.align.aligner import TRAINED_PRUNING, match_gains, trained_pruning
+from knotalign.methods.search.banding import LONGEST_UNBANDED, letters_hmm, ranges_in
 from knotalign.methods.search.odds import in_context
 from knotalign.methods.search.settings import Settings
 from knotalign.methods.search.text import Text
 from knotalign.methods.search.windows import Placement, Window
 from knotalign.profile.counts import Codes
 from knotalign.profile.model import Model
-from knotalign.profile.profile import Profile
+from knotalign.profile.profile import Floats, Profile
 from knotalign.support.sizes import over_limit
 
 if TYPE_CHECKING:
     from knotalign.methods.search.stem_graph.placement import StemGraph
 
+# These were chosen by hand.
 _ROUGH_PRUNING = Pruning(1, 1e-4, 3e-2, 400, doubtful=-math.inf)
 _FULL_PRUNING = replace(TRAINED_PRUNING, doubtful=-math.inf)
-_BATCH_POSITIONS = 5000
+_BATCH_POSITIONS = 5000  # bounds the memory of the lattices that a batch holds
 
 Context = tuple[int, tuple[bool, bool]]
 
@@ -37,7 +40,7 @@ class WindowAligner:
     def __init__(self, model: Model, profile: Profile, settings: Settings) -> None:
         self._model, self._profile, self._settings = model, profile, settings
         self._gains = match_gains(profile.structure, 1)
-        self._compiled: dict[Context, _core.Profile] = {}
+        self._compiled: dict[Context, tuple[_core.Profile, ProfileHmm | None]] = {}
         self._graphs: dict[int, StemGraph] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -109,36 +112,31 @@ class WindowAligner:
         extend: bool = False,
     ) -> list[Placement]:
         """Pairs draw propagation to the whole query. Letters alone may find a better part."""
-        placements = self._pruned_sum(context, targets, pruning, budget, extend)
-        enough = 0 if pruning is _ROUGH_PRUNING else math.inf
-        if poor := [index for index, each in enumerate(placements) if each.nats < enough]:
-            by_letters = replace(pruning, rounds=0, doubtful=-math.inf)
-            again = self._pruned_sum(
-                context, [targets[i] for i in poor], by_letters, budget, extend
-            )
-            for index, each in zip(poor, again, strict=True):
-                placements[index] = max(placements[index], each, key=lambda either: either.nats)
-        return placements
+        profile, hmm = self._in_context(context)
+        ranges = None if hmm is None else np.array([ranges_in(hmm, x, budget) for x in targets])
 
-    def _pruned_sum(
-        self,
-        context: Context,
-        targets: list[Codes],
-        pruning: Pruning,
-        budget: _core.Budget,
-        extend: bool,
-    ) -> list[Placement]:
+        def summed(chosen: list[int], pruning: Pruning) -> list[Placement]:
+            codes = [targets[index] for index in chosen]
+            own = None if ranges is None else ranges[chosen]
+            lengths = [len(each) for each in codes]
+            batch = _core.Batch(profile, np.concatenate(codes), lengths, -1, [], budget, own)
+            found = decoded(batch, pruning, self._gains, self._model.name)
+            return [self._extended(batch, *found)] if extend else found
+
+        found = summed(list(range(len(targets))), pruning)
+        enough = 0 if pruning is _ROUGH_PRUNING else math.inf
+        if poor := [index for index, each in enumerate(found) if each.nats < enough]:
+            for index, each in zip(poor, summed(poor, replace(pruning, rounds=0)), strict=True):
+                found[index] = max(found[index], each, key=lambda either: either.nats)
+        return found
+
+    def _in_context(self, context: Context) -> tuple[_core.Profile, ProfileHmm | None]:
+        """The compiled profile and, for a long query, the HMM that bands it."""
         if context not in self._compiled:
-            self._compiled[context] = in_context(self._profile, *context).compile()
-        lengths = [len(target) for target in targets]
-        batch = _core.Batch(
-            self._compiled[context], np.concatenate(targets), lengths, -1, [], budget
-        )
-        pruning.apply(batch, self._profile.structure.length)
-        batch.sum(1, 0, [], None)
-        batch.match_by_posterior(*self._gains)
-        found = placements(batch, self._model.name)
-        return [self._extended(batch, *found)] if extend else found
+            profile = in_context(self._profile, *context)
+            is_long = profile.structure.length > LONGEST_UNBANDED
+            self._compiled[context] = profile.compile(), letters_hmm(profile) if is_long else None
+        return self._compiled[context]
 
     def _extended(self, batch: _core.Batch, core: Placement) -> Placement:
         """Decode a batch of one again, with no cost for a match beyond the ends of ``core``.
@@ -156,13 +154,22 @@ class WindowAligner:
         batch.match_by_posterior(
             weights, costs * ((matched[0] <= positions) & (positions <= matched[-1]))
         )
-        (whole,) = placements(batch, self._model.name)
+        (whole,) = _placements(batch, self._model.name)
         whole.matches[(whole.matches < likely[0]) | (whole.matches > likely[-1])] = -1
         return whole
 
 
-def placements(batch: _core.Batch, query: str) -> list[Placement]:
-    """What a batch has summed and decoded."""
+def decoded(
+    batch: _core.Batch, pruning: Pruning, gains: tuple[Floats, Floats], query: str
+) -> list[Placement]:
+    """Sum over each target's pruned ensemble, and decode by expected accuracy."""
+    pruning.apply(batch, len(gains[0]))
+    batch.sum(1, 0, [], None)
+    batch.match_by_posterior(*gains)
+    return _placements(batch, query)
+
+
+def _placements(batch: _core.Batch, query: str) -> list[Placement]:
     all_placements = []
     for found, _, log_partition, table_bytes, _ in batch.outcomes():
         if table_bytes:
