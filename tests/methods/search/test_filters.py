@@ -13,7 +13,7 @@ from inputs import family, random_residues
 from knotalign import Alignment, Structure, build, search
 from knotalign.methods.search.filters import Filters
 from knotalign.methods.search.odds import marginal_scores, search_profile
-from knotalign.methods.search.statistics import Plan, tail_location
+from knotalign.methods.search.statistics import tail_location, tail_slope
 from knotalign.methods.search.text import BLOCK, SHIFTS, Text
 from knotalign.methods.search.windows import Stretch
 from knotalign.profile.profile import SYMBOLS, Profile, Step
@@ -92,10 +92,13 @@ def test_regions_are_merged_within_a_strand_alone():
     assert all(a[1] < b[0] for a, b in pairwise(regions))
 
 
-def test_the_tail_location_is_unbiased():
-    rng, plan = np.random.default_rng(0), Plan(2_000_000, 1, 100, 8)  # 4 Mb on two strands
+def test_the_tail_location_and_slope_are_unbiased():
+    rng = np.random.default_rng(0)
     arrivals = rng.exponential(1 / 4, (2000, 20)).cumsum(axis=1)
-    locations = [tail_location(list(12 - np.log2(each) / 0.8), plan) for each in arrivals]
+    samples = (12 - np.log(arrivals) / 0.3).tolist()
+    locations = [tail_location(each, 2_000_000, 0.3) for each in samples]  # 4 Mb on two strands
+    slopes = [tail_slope(samples[first : first + 3]) for first in range(0, 1998, 3)]
+    assert np.mean(slopes) == pytest.approx(0.3, abs=0.005)
     assert np.mean(locations) == pytest.approx(12, abs=0.05)
 
 

@@ -16,6 +16,7 @@ from knotalign.rna.alphabet import CANONICAL, encode
 from knotalign.rna.stems import stems
 
 _TRUNCATIONS: tuple[Truncation, ...] = ("no", "5'", "3'", "5'&3'")
+_SHORT_END = 1  # positions that a whole gene often lacks at an end; chosen by hand
 _LOOSE_END = 10  # the most unmatched residues that a truncated hit takes in; chosen by hand
 
 
@@ -84,8 +85,8 @@ def as_candidate(text: Text, hit: Envelope, checker: StemChecker, may_be_cut: bo
     first, last = np.flatnonzero(matches >= 0)[[0, -1]].tolist()
     before, after = hit.start - int(text.starts[strand]), int(text.ends[strand]) - hit.end
     at_start, at_end = text.sequence_ends[strand] if may_be_cut else (False, False)
-    cut_5 = at_start and before < first and before <= _LOOSE_END
-    cut_3 = at_end and after < len(matches) - 1 - last and after <= _LOOSE_END
+    cut_5 = at_start and before + _SHORT_END < first and before <= _LOOSE_END
+    cut_3 = at_end and after + _SHORT_END < len(matches) - 1 - last and after <= _LOOSE_END
     before, after = before * cut_5, after * cut_3
     if before or after:
         start, end, offset = hit.start - before, hit.end + after, hit.start - hit.window.start

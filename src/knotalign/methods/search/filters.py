@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
-from knotalign.methods.search.odds import marginal_scores
+from knotalign.methods.search.odds import marginal_scores, without_drift
 from knotalign.methods.search.text import BLOCK, SHIFTS, Text
 from knotalign.profile.counts import Counts
 from knotalign.profile.profile import Floats, Profile, Step
@@ -31,7 +31,7 @@ class Filters:
         by_symbol = np.tile(SHARES @ odds.T, (16, 1)) + _SYMBOL_SHIFTS[:, None]
         self.ungapped_scores = (UNITS_PER_NAT * by_symbol).round().clip(-100, 15).astype(np.int8)
         self.ungapped_scores[::CODES] = -128
-        self.nodes = forward_nodes(bases, deletions, profile.steps)
+        self.nodes = forward_nodes(*without_drift(bases, deletions, profile.steps), profile.steps)
         self._enter = float(np.exp(profile.steps[0, Step.ENTER_OPEN]))
 
     def expected_nats(self, counts: Counts) -> float:

@@ -1,5 +1,6 @@
 """A model's scores as the log-odds of a hit against its surroundings."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ _BASES = [1, 2, 4, 8]
 _LOCAL_END = -3.0  # the log-odds of an end somewhere inside the query
 _LOCAL_END_OF_HOMOLOG = -4.0
 _PARTIAL_MATCH_COST = 0.1  # without it, a partial copy runs on through random flanks at no loss
+_DRIFT_POSITIONS = 200  # the longest query whose Forward scores stay as they are; chosen by hand
 _LONG_RUN = 10  # inserted residues
 
 
@@ -95,3 +97,25 @@ def marginal_scores(profile: Profile) -> tuple[Floats, Floats]:
         np.add.at(bases, ends, given[:, 1:] - half[:, None])
         np.add.at(deletions, ends, (given[:, 0] - half + scores[:, 0, 0] / 2) / 2)
     return bases, deletions
+
+
+def without_drift(bases: Floats, deletions: Floats, steps: Floats) -> tuple[Floats, Floats]:
+    """Marginal scores whose Forward sum over random sequence does not grow with a long query.
+
+    The scores are not probabilities, so the expected sum gains a little at each position. Over a
+    thousand positions that would drown any hit, so all but a short query's gain is taken off.
+    """
+    if len(bases) <= _DRIFT_POSITIONS:
+        return bases, deletions
+    odds = np.exp(steps[:-1])
+    extensions = np.minimum(odds[:, [Step.EXTEND, Step.LONG_EXTEND]], 0.999)
+    inserted = (odds[:, [Step.OPEN, Step.LONG_OPEN]] / (1 - extensions)).sum(axis=1)
+    odds[:, Step.MATCH_MATCH] += inserted * odds[:, Step.INSERT_MATCH]
+    odds[:, [Step.MATCH_MATCH, Step.DELETE_MATCH]] *= np.exp(bases).mean(axis=1)[:, None]
+    odds[:, [Step.MATCH_DELETE, Step.DELETE_DELETE]] *= np.exp(deletions)[:, None]
+    matched, gain = 1.0, 0.0  # the share of the sum that ends in a match, and the sum's log
+    for mm, md, dm, dd in odds[1:, : Step.OPEN].tolist():
+        match, deletion = matched * mm + (1 - matched) * dm, matched * md + (1 - matched) * dd
+        matched, gain = match / (match + deletion), gain + math.log(match + deletion)
+    excess = max(gain, 0) / len(bases) * (1 - _DRIFT_POSITIONS / len(bases))
+    return bases - excess, deletions - excess

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from knotalign import _core
-from knotalign.methods.search.calibration import calibrate
+from knotalign.methods.search.calibration import calibrate, without_filters
 from knotalign.methods.search.filters import Filters
 from knotalign.methods.search.odds import search_profile, with_scores
 from knotalign.methods.search.query_filter import QueryFilter, Tiles
@@ -21,12 +21,15 @@ def prepare(
     model = with_scores(model)
     span = hit_span(model)
     filters = Filters(search_profile(model, settings.glocal), span)
-    usual = settings.method == "full" and not (settings.filters_by_stems or settings.glocal)
+    usual = settings.sums_locally and not settings.filters_by_stems
     statistics = (usual and stored_in(model)) or calibrate(model, filters, settings, budget)
-    scorer = KnottedScorer(model, settings, statistics)
-    if not settings.filters:
-        return Tiles(model.structure.length, span), scorer
-    return QueryFilter(filters, statistics.ungapped_nats, statistics.forward_nats), scorer
+    windows: QueryFilter | Tiles
+    if settings.filters:
+        windows = QueryFilter(filters, statistics.ungapped_nats, statistics.forward_nats)
+    else:
+        windows = Tiles(model.structure.length, span)
+        statistics = without_filters(statistics, model, windows, settings, budget)
+    return windows, KnottedScorer(model, settings, statistics)
 
 
 def calibrated(model: Model, budget: _core.Budget, seed: int = 0) -> Model:

@@ -1,7 +1,6 @@
 """The hits of one query in windows, scored with their knots."""
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -66,14 +65,17 @@ class KnottedScorer:
             counts.append(passed(windows))
         found = self.envelopes(text, windows, budget)
         if self._settings.method == "full":
+            # Significant hits bear on their neighbours, so they are followed at any cut-off.
+            least_bits = min(floor_bits, self._sure_bits)
+            found = [each for each in found if self._ceiling(each) >= least_bits]
+            counts += [passed([each.window for each in found])] * self._settings.filters
+            found = self.rescored(text, found, budget)
+            found += self._other_pieces(text, found, budget)
             sure = [(each.start, each.end) for each in found if each.score > self._sure_bits]
             spans = np.array(sure, dtype=np.int64).reshape(-1, 2)
-            if self._settings.filters:
-                found = [each for each in found if self._ceiling(each) >= floor_bits]
-                counts.append(passed([each.window for each in found]))
             found = [
                 self._realigned(text, each, spans, budget)
-                for each in self.rescored(text, found, budget)
+                for each in found
                 if each.score >= floor_bits
             ]
         candidates = [
@@ -89,34 +91,23 @@ class KnottedScorer:
         return [each.nats for each in self._aligner.by_stems(text, windows, budget)]
 
     def envelopes(self, text: Text, windows: list[Window], budget: _core.Budget) -> list[Envelope]:
-        """What the windows hold, best first.
-
-        Beside a strong hit there may be a second copy, or else the rest of an interrupted one.
-        """
+        """What the windows hold, best first. Beside a significant hit there may be a second."""
         aligner = self._aligner
         place = aligner.by_stems if self._settings.method == "stems" else aligner.roughly
         found: list[Envelope] = []
         while windows:
             fresh = self._scored(text, windows, place(text, windows, budget))
-            strong = [each for each in fresh if each.score > self._sure_bits]
-            sides = (side for each in strong for side in self._beside(text, each, not found))
-            windows = list(dict.fromkeys(sides))
             found += fresh
+            windows = [
+                rest
+                for each in fresh
+                for rest in (
+                    each.window._replace(end=each.start),
+                    each.window._replace(start=each.end),
+                )
+                if each.score > self._sure_bits and rest.end - rest.start > self._positions
+            ]
         return sorted(found, key=lambda each: (-each.score, each.window))
-
-    def _beside(self, text: Text, hit: Envelope, may_leave_window: bool) -> Iterator[Window]:
-        strand, start, end = hit.window
-        sides = (
-            (Window(strand, start, hit.start), (hit.start - self.reach, hit.start)),
-            (Window(strand, hit.end, end), (hit.end, hit.end + self.reach)),
-        )
-        for missing, (rest, beyond) in zip(hit.missing_ends, sides, strict=True):
-            if may_leave_window and missing > _PIECE_SHARE * self._positions:
-                wider = Window.within(text, strand, *beyond)
-                if wider.start < wider.end:
-                    yield wider
-            elif rest.end - rest.start > self._positions:
-                yield rest
 
     def rescored(self, text: Text, found: list[Envelope], budget: _core.Budget) -> list[Envelope]:
         """Align each again with room for its missing ends, unless a better one covers it."""
@@ -135,6 +126,27 @@ class KnottedScorer:
                 covered[best.start : best.end] = True
                 rescored.append(best._replace(score=min(best.score, self._ceiling(each))))
         return rescored
+
+    def _other_pieces(
+        self, text: Text, found: list[Envelope], budget: _core.Budget
+    ) -> list[Envelope]:
+        """The rest of an interrupted gene may lie beyond its window, and fail the filters."""
+        sure = [each for each in found if each.score > self._sure_bits]
+        beyond = (
+            Window.within(text, hit.window.strand, start, start + self.reach)
+            for hit in sure
+            for missing, start in zip(
+                hit.missing_ends, (hit.start - self.reach, hit.end), strict=True
+            )
+            if missing > _PIECE_SHARE * self._positions
+        )
+        windows = [each for each in beyond if each.start < each.end]
+        pieces = [
+            each
+            for each in self.envelopes(text, windows, budget)
+            if not any(hit.start < (each.start + each.end) / 2 < hit.end for hit in sure)
+        ]
+        return self.rescored(text, pieces, budget)
 
     def _ceiling(self, rough: Envelope) -> float:
         """The most that the full alignment may score, so that skipping it is safe at any cut-off.

@@ -20,3 +20,7 @@ class Settings:
     @property
     def filters_by_stems(self) -> bool:
         return self.stem_filter and self.filters and self.method == "full"
+
+    @property
+    def sums_locally(self) -> bool:
+        return self.method == "full" and not self.glocal

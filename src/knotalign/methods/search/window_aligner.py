@@ -115,18 +115,21 @@ class WindowAligner:
         profile, hmm = self._in_context(context)
         ranges = None if hmm is None else np.array([ranges_in(hmm, x, budget) for x in targets])
 
-        def summed(chosen: list[int], pruning: Pruning) -> list[Placement]:
-            codes = [targets[index] for index in chosen]
-            own = None if ranges is None else ranges[chosen]
+        def summed(codes: list[Codes], pruning: Pruning) -> list[Placement]:
             lengths = [len(each) for each in codes]
-            batch = _core.Batch(profile, np.concatenate(codes), lengths, -1, [], budget, own)
+            batch = _core.Batch(profile, np.concatenate(codes), lengths, -1, [], budget, ranges)
             found = decoded(batch, pruning, self._gains, self._model.name)
             return [self._extended(batch, *found)] if extend else found
 
-        found = summed(list(range(len(targets))), pruning)
+        if ranges is not None:  # a band spares a long query the rough pass with pairs
+            passes = [replace(pruning, rounds=0)] + [pruning] * (pruning is not _ROUGH_PRUNING)
+            either = zip(*(summed(targets, each) for each in passes), strict=True)
+            return [max(each, key=lambda placement: placement.nats) for each in either]
+        found = summed(targets, pruning)
         enough = 0 if pruning is _ROUGH_PRUNING else math.inf
         if poor := [index for index, each in enumerate(found) if each.nats < enough]:
-            for index, each in zip(poor, summed(poor, replace(pruning, rounds=0)), strict=True):
+            again = summed([targets[index] for index in poor], replace(pruning, rounds=0))
+            for index, each in zip(poor, again, strict=True):
                 found[index] = max(found[index], each, key=lambda either: either.nats)
         return found
 
