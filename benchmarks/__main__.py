@@ -19,6 +19,7 @@ NAMES = (
     "search_evalues",
     "search_leave_one_out",
     "stem_graph",
+    "covariance",
     "compare",
     "msa_methods",
     "fold_align",

@@ -1,6 +1,7 @@
 """A small file in each format that is read, for the tests of damage and for the fuzzer."""
 
 import io
+from pathlib import Path
 
 from knotalign import Alignment, Structure, write
 
@@ -62,6 +63,7 @@ SAMPLES = {
         f"     {RESIDUES[:10].lower()} {RESIDUES[10:].lower()}        12\n//\n"
     ),
     "pair-table": "1ABC|1|A|G|1\tcWW\t1ABC|1|A|C|9\n1ABC|1|A|G|2\ttSH\t1ABC|1|A|A|7\n",
+    "cm": (Path(__file__).parent / "stored" / "hairpins.cm").read_text(),
     "gfa": _graph("gfa"),
     "graphml": _graph("graphml"),
 }

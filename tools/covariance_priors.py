@@ -69,12 +69,11 @@ def fit_dirichlet(counts, probabilities):
 
     def errors(log_alphas):
         sums = counts + np.exp(log_alphas)
-        misses = np.log(sums / sums.sum(axis=1, keepdims=True)) - logs
-        # The last term settles the strength of a prior that no count ever moves.
-        return np.append(misses, 1e-4 * np.logaddexp.reduce(log_alphas))
+        return (np.log(sums / sums.sum(axis=1, keepdims=True)) - logs).ravel()
 
     alphas = np.zeros(len(allowed))
-    fit = least_squares(errors, logs.mean(axis=0), loss="soft_l1", f_scale=0.01)
+    # A prior that no count ever moves keeps the strength that it starts with: about 1 an outcome.
+    fit = least_squares(errors, logs.mean(axis=0) - logs.mean(), loss="soft_l1", f_scale=0.01)
     alphas[allowed] = np.exp(fit.x)
     return alphas
 
@@ -112,7 +111,7 @@ def descend(parameters, counts, probabilities):
         curvature, gradient = slopes.T @ slopes, slopes.T @ misses.ravel()
         while damping < 1e6:
             step = np.linalg.solve(curvature + damping * np.eye(len(gradient)), gradient)
-            trial = np.clip(parameters - step.reshape(parameters.shape), -12, 8)
+            trial = np.clip(parameters - step.reshape(parameters.shape), -12, 14)
             new = mixture_errors(trial, counts, probabilities)
             if np.linalg.norm(new) < np.linalg.norm(misses):
                 parameters, misses, damping = trial, new, damping / 4

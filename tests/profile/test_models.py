@@ -1,11 +1,18 @@
 """``build``, model files, and ``align`` with a family."""
 
 import json
+import re
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from inputs import ROOT, family, stockholm
 
-from knotalign import align, read, read_alignments, read_scoring
+from knotalign import InputError, align, build, read, read_alignments, read_scoring, search
+from knotalign.formats.parameters.stored import model_to_json
+from knotalign.profile import ontology
+from knotalign.profile.model import as_model
+from knotalign.profile.trained import default_scoring
 
 KNOT = ".((((..[[[..))))....]]]..(((....)))."
 STORED = ROOT / "tests" / "stored"
@@ -127,3 +134,68 @@ def test_pairs_outside_the_positions_are_reported(run, write):
 def test_a_seed_scores_against_its_own_family(run, write):
     seed = write(stockholm(family(KNOT, name="row1")))
     assert len(run("score", seed, seed, "--format", "json").records()) == 8
+
+
+def test_files_of_format_version_2_still_give_their_labels_and_covariance_model():
+    labelled, from_cm = read(STORED / "model-2.kam")
+    assert (labelled.trusted_bits, labelled.noise_bits, labelled.clan) == (13.5, 11, "CL00001")
+    assert (labelled.type, labelled.type_accession) == ("ribozyme", "SO:0000374")
+    assert (labelled.category, labelled._covariance) == ("Gene; ribozyme", None)
+    assert from_cm._covariance.pairs.tolist() == [[1, 7], [2, 6], [9, 15], [10, 14]]
+    found = next(align(from_cm, "AGCAAAGCUGGAAACCA", decode="optimal"))
+    assert found.score == pytest.approx(20.036662)
+
+
+def test_an_indented_file_opens(models, write):
+    records = [json.loads(line) for line in models.read_text().splitlines()]
+    text = "".join(json.dumps(record, indent=4, sort_keys=True) + "\n" for record in records)
+    assert json.loads(json.dumps([*map(model_to_json, read(write(text)))])) == records
+    with pytest.raises(InputError, match="possibly incomplete"):
+        list(read(write(text[:-100])))
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "term"),
+    [
+        ("a", ["DR SO; 0000275; small nucleolar RNA;"], "snoRNA"),
+        ("a", ["DR SO; 0001244; pre_miRNA;DR   GO; 0007298; migration;"], "pre_miRNA"),
+        ("a", ["DR SO; 0005836; regulatory_region;", "DR SO; 0000035; riboswitch;"], "riboswitch"),
+        ("a", ["DR SO; 0004725; regulatory_region;", "TP Cis-reg;"], "regulatory_region"),
+        ("a", ["DR GO; 0000253; other;", "TP Gene; snRNA; snoRNA; CD-box;"], "C_D_box_snoRNA"),
+        ("a", ["DR SO; 0001263; ncRNA_gene;", "TP Gene; rRNA;"], "rRNA"),
+        ("RNaseP-T", ["DR SO; 0000374; ribozyme;"], "RNase_P_RNA"),
+        ("alpha_tmRNA", [], "tmRNA"),
+        ("a", [], ""),
+    ],
+)
+def test_the_ontology_term(write, name, lines, term):
+    (seed,) = read(write(stockholm(family(KNOT, name=name), *(f"#=GF {x}" for x in lines))))
+    assert as_model(seed).type == term
+
+
+def test_every_term_is_in_the_ontology():
+    path = Path("/usr/share/genometools/gtdata/obo_files/so.obo")
+    if not path.exists():
+        pytest.skip("GenomeTools is not installed")
+    terms = set(re.findall(r"^id: SO:(\d+)\nname: (.*)", path.read_text(), re.MULTILINE))
+    assert {(f"{number:07}", name) for number, name in ontology._TERMS.items()} <= terms
+
+
+def test_a_bad_trusted_cut_off_is_reported_and_left_out(run, write):
+    outcome = run("build", write(stockholm(family(KNOT), "#=GF TC high", "#=GF NC undefined")))
+    assert outcome.status == 0
+    assert ("the TC line" in outcome.err, "NC" in outcome.err) == (True, False)
+
+
+def test_without_knots_a_model_keeps_the_parameters_that_it_was_built_with():
+    shipped = default_scoring()
+    other = replace(shipped, _weights={k: 0.5 * x for k, x in shipped._weights.items()})
+    model = build(family(KNOT), scoring=other, evalues=False)
+    nested = as_model(model, knots=False)
+    kept = [pair in nested.structure.pairs for pair in model.structure.pairs]
+    assert sum(kept) == 7
+    assert (nested._search_scores.bases == model._search_scores.bases).all()
+    assert (nested._search_scores.pairs == model._search_scores.pairs[kept]).all()
+    target = next(model.seed.sequences()).residues
+    own, default = (search(x, target, knots=False)[0].hits[0].score for x in (model, model.seed))
+    assert own != pytest.approx(default, abs=0.01)
