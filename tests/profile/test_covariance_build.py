@@ -169,7 +169,7 @@ def test_any_query_has_a_model(query, pairs):
 
 def test_fitting_recovers_known_priors():
     counts = np.random.default_rng(0).exponential(size=(60, 3)) ** 2
-    sums = counts + [0.1, 2, 0.3]
+    sums = counts + np.array([0.1, 2, 0.3])
     fitted = fit_dirichlet(counts, sums / sums.sum(axis=1, keepdims=True))
     assert fitted == pytest.approx([0.1, 2, 0.3], rel=1e-3)
     mixture = DirichletMixture(np.array([0.3, 0.7]), np.array([[4, 0.2, 0.5], [0.3, 1, 2]]))

@@ -56,6 +56,13 @@ def test_a_familys_download_is_the_commands_alignment(server, run):
     assert reply.body.decode() == run("align", family, targets).out
 
 
+def test_a_covariance_model_is_a_query(server, run, write):
+    model, targets = EXAMPLES.parent / "tests/stored/hairpins.cm", ">t\nAGCAAAGCUGGAAACCA\n"
+    job = server.run("align", query=("hairpins.cm", model.read_bytes()), targets=targets)
+    reply = server.request("GET", f"/jobs/{job['id']}/stockholm")
+    assert reply.body.decode() == run("align", model, write(targets)).out
+
+
 def test_options_reach_the_method(server, run, write):
     job = server.run(
         "align", query=QUERY, targets=HAIRPIN, mode="global", decode="optimal", exact="yes"

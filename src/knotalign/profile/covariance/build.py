@@ -34,7 +34,7 @@ def covariance_model(model: Model) -> CovarianceModel:
     """
     if model._covariance is not None:
         return model._covariance
-    # Rfam weighed rows in the earlier way: that, and not the later one, gives its seeds' RF lines.
+    # Rfam weighed rows by all columns: that, and not today's way, gives its seeds' RF lines.
     from_rfam = re.fullmatch(r"RF[0-9]{5}(\.[0-9]+)?", model.accession) is not None
     counts = ParseCounts.of(model.seed, weigh_all_columns=from_rfam)
     priors = shipped_priors(has_pairs=len(counts.pairs) > 0)

@@ -47,7 +47,7 @@ class ParseCounts:
 
     @classmethod
     def of(cls, seed: Alignment, *, weigh_all_columns: bool = False) -> Self:
-        """Early releases of Infernal 1.1 weigh rows by all columns, and 1.1.4 by the filled ones."""
+        """Rfam's models weigh rows by all columns, and Infernal 1.1.4 by the filled ones."""
         codes = code_matrix(seed)
         weights = _weights(codes if weigh_all_columns else _filled_columns(codes))
         filled = weights @ (codes > 0)
@@ -107,11 +107,11 @@ def _matches_and_insertions(codes: Codes, consensus: Mask, as_hmm: bool) -> tupl
     filled = codes > 0
     through = np.cumsum(filled, axis=1)
     ends = np.column_stack([(through - filled)[:, consensus], through[:, -1]])
-    inserted = ends - np.pad(through[:, consensus], ((0, 0), (1, 0)))
+    inserted: Integers = ends - np.pad(through[:, consensus], ((0, 0), (1, 0)))
     if as_hmm:
         beside = (inserted[:, :-1] > 0) | (inserted[:, 1:] > 0)
         for row, k in np.argwhere((matches == 0) & beside).tolist():
-            gap = k if inserted[row, k] else k + 1
+            gap: int = k if inserted[row, k] else k + 1
             if inserted[row, gap]:
                 residue = ends[row, gap] - (1 if gap == k else inserted[row, gap])
                 matches[row, k] = codes[row, filled[row]][residue]

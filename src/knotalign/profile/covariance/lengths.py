@@ -1,6 +1,7 @@
 """The lengths of the sequences that a covariance model emits (Nawrocki and Eddy 2007)."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knotalign.profile.covariance.model import IL, IR, ML, MP, MR, B, E, S, States
 from knotalign.profile.profile import Floats
@@ -35,7 +36,7 @@ def length_probabilities(states: States, transitions: Floats, size: int) -> Floa
     every = np.arange(count)
     shares[every[:, None], (states.first_child[:, None] + np.arange(6)) % len(ahead)] = transitions
     loops = shares[every, every % len(ahead)] * (states.first_child == every)
-    starts = []
+    starts: list[NDArray[np.complex128]] = []
     for state, kind in reversed(list(enumerate(states.kind.tolist()))):
         own = ahead[state % len(ahead)]
         if kind == E:

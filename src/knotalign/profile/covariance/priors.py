@@ -30,7 +30,7 @@ def contexts(counts: ParseCounts) -> Integers:
     """For each state, which transition prior it takes: by its node, itself and the next node."""
     nodes, node = counts.nodes.astype(int), counts.states.node
     rank = np.arange(len(node)) - np.searchsorted(node, node)
-    return (nodes * len(NODE_NAMES) + np.roll(nodes, -1))[node] * 6 + rank
+    return np.asarray((nodes * len(NODE_NAMES) + np.roll(nodes, -1))[node] * 6 + rank)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from knotalign.profile.covariance.model import MATP, ML, MR, CovarianceModel, states_of
 from knotalign.profile.model import COVARIANCE_SCORING, Model, labelled_model
@@ -72,15 +73,15 @@ def model_of(labels: Mapping[str, str], covariance: CovarianceModel) -> Model:
     )
 
 
-def _log(probabilities: Floats) -> Floats:
-    return np.log(np.maximum(probabilities, _RAREST), dtype=float)
+def _log(probabilities: ArrayLike) -> Floats:
+    return np.asarray(np.log(np.maximum(probabilities, _RAREST), dtype=float))
 
 
 def _lone_ends(covariance: CovarianceModel) -> Floats:
     """For each pair, what its 5' and its 3' end emit when the other is deleted."""
     states = states_of(covariance.nodes)
     lone = (covariance.nodes[states.node] == MATP) & ((states.kind == ML) | (states.kind == MR))
-    return covariance.emissions[lone].reshape(-1, 2, 4).astype(float)
+    return np.asarray(covariance.emissions[lone].reshape(-1, 2, 4), dtype=float)
 
 
 def _gap_scores(covariance: CovarianceModel, steps: Floats) -> tuple[Floats, Floats]:
