@@ -7,7 +7,7 @@ from math import inf
 
 import knotalign
 from benchmarks import infernal
-from benchmarks.cases import pair_cases, profile_cases
+from benchmarks.cases import all_families, pair_cases, profile_case, profile_cases, table
 from benchmarks.folds import held_out_scoring
 from benchmarks.report import family_mean, print_table
 from benchmarks.search_places import (
@@ -32,6 +32,19 @@ def single_cases():
 
 def family_cases():
     return profile_cases(200)
+
+
+def remote_cases():
+    """No target is over 60% identical to a row of its query."""
+    return [
+        profile_case(
+            row["accession"],
+            all_families()[row["accession"]],
+            row["train"].split(","),
+            row["test"].split(","),
+        )
+        for row in table("remote.tsv")
+    ]
 
 
 @cache
@@ -95,7 +108,7 @@ def main(peer=True):
     programs = {"knotalign": our_hits, "--no-knots": partial(our_hits, knots=False)}
     if peer:
         programs["cmsearch"] = cmsearch_hits
-    sets = {"single structure": single_cases(), "family": family_cases()}
+    sets = {"single structure": single_cases(), "family": family_cases(), "remote": remote_cases()}
     for cases in sets.values():
         for case in cases:
             held_out_scoring(case.accession)  # trained here, before the threads start

@@ -10,7 +10,7 @@ from knotalign.methods.search.windows import Stretch
 from knotalign.profile.model import Model
 from knotalign.profile.profile import Floats
 
-STATISTICS_VERSION = 3
+STATISTICS_VERSION = 4
 """Raise it when the scores or filters change. Older statistics are then estimated afresh."""
 
 MOST_UNITS = 110  # the ungapped filter's sums wrap at 127

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 # These were chosen by hand.
 _ROUGH_PRUNING = Pruning(1, 1e-4, 3e-2, 400, doubtful=-math.inf)
 _FULL_PRUNING = replace(TRAINED_PRUNING, doubtful=-math.inf)
+_PROMISING_NATS = 8  # in a band, a weaker hit is not worth a second pass
 _BATCH_POSITIONS = 5000  # bounds the memory of the lattices that a batch holds
 
 Context = tuple[int, tuple[bool, bool]]
@@ -111,26 +112,30 @@ class WindowAligner:
         budget: _core.Budget,
         extend: bool = False,
     ) -> list[Placement]:
-        """Pairs draw propagation to the whole query. Letters alone may find a better part."""
+        """Pairs draw propagation to the whole query. Letters alone may find a better part.
+
+        So there may be a pass of each kind. A band follows the letters, and there they go first.
+        """
         profile, hmm = self._in_context(context)
         ranges = None if hmm is None else np.array([ranges_in(hmm, x, budget) for x in targets])
 
-        def summed(codes: list[Codes], pruning: Pruning) -> list[Placement]:
+        def summed(chosen: list[int], pruning: Pruning) -> list[Placement]:
+            codes = [targets[index] for index in chosen]
+            own = None if ranges is None else ranges[chosen]
             lengths = [len(each) for each in codes]
-            batch = _core.Batch(profile, np.concatenate(codes), lengths, -1, [], budget, ranges)
+            batch = _core.Batch(profile, np.concatenate(codes), lengths, -1, [], budget, own)
             found = decoded(batch, pruning, self._gains, self._model.name)
             return [self._extended(batch, *found)] if extend else found
 
-        if ranges is not None:  # a band spares a long query the rough pass with pairs
-            passes = [replace(pruning, rounds=0)] + [pruning] * (pruning is not _ROUGH_PRUNING)
-            either = zip(*(summed(targets, each) for each in passes), strict=True)
-            return [max(each, key=lambda placement: placement.nats) for each in either]
-        found = summed(targets, pruning)
-        enough = 0 if pruning is _ROUGH_PRUNING else math.inf
-        if poor := [index for index, each in enumerate(found) if each.nats < enough]:
-            again = summed([targets[index] for index in poor], replace(pruning, rounds=0))
-            for index, each in zip(poor, again, strict=True):
-                found[index] = max(found[index], each, key=lambda either: either.nats)
+        rough, by_letters = pruning is _ROUGH_PRUNING, replace(pruning, rounds=0)
+        first, second = (pruning, by_letters) if ranges is None else (by_letters, pruning)
+        found = summed(list(range(len(targets))), first)
+        if ranges is None:
+            again = [k for k, each in enumerate(found) if not rough or each.nats < 0]
+        else:
+            again = [k for k, each in enumerate(found) if not rough and each.nats > _PROMISING_NATS]
+        for k, each in zip(again, summed(again, second) if again else [], strict=True):
+            found[k] = max(found[k], each, key=lambda either: either.nats)
         return found
 
     def _in_context(self, context: Context) -> tuple[_core.Profile, ProfileHmm | None]:
