@@ -33,6 +33,7 @@ from knotalign.profile.isostericity import fit_isostericity
 from knotalign.profile.trained import scoring_to_json
 from tools import training_sets
 from tools.covariance_priors import fit_priors
+from tools.covariance_tails import fit_tails
 
 PACKAGE = Path(__file__).parents[1] / "src" / "knotalign"
 
@@ -64,6 +65,10 @@ def isostericity():
 def covariance():
     """Needs Infernal's cmbuild."""
     yield "profile/covariance/priors.json", compact(fit_priors())
+
+
+def covariance_tails():
+    yield "methods/search/covariance/tails.json", compact(fit_tails())
 
 
 def thesis_grammars():
@@ -121,6 +126,7 @@ TRAINERS = {
     "scoring": scoring,
     "isostericity": isostericity,
     "covariance": covariance,
+    "covariance-tails": covariance_tails,
     "thesis-grammars": thesis_grammars,
     "grammar": grammar,
     "knots": knots,

@@ -58,6 +58,7 @@ void bind_search_covariance(nb::module_& module) {
     nb::class_<Profile>(module, "CovarianceScorer")
         .def("__init__", make_profile, "model"_a, "glocal"_a, "local_begin"_a, "local_end"_a,
              "local_end_loop"_a, "null3_omega"_a, "max_length"_a)
+        .def("log_moment", &Profile::log_moment, "power"_a)
         .def("envelopes", find, "windows"_a, "floor_bits"_a, "least_hmm_bits"_a, "passes"_a,
              "hmm_costs"_a, "budget"_a);
 }

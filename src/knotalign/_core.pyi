@@ -123,6 +123,7 @@ class CovarianceScorer:
         null3_omega: float,
         max_length: int,
     ) -> None: ...
+    def log_moment(self, power: float) -> float: ...
     def envelopes(
         self,
         windows: list[tuple[NDArray[np.uint8], bool, bool]],

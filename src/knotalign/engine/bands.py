@@ -46,7 +46,7 @@ def hmm_band(
     also jump to any match at a later position and residue, for ``jump_bits``. Each end that
     leaves out positions costs ``local_end_bits``, or their deletion if that is less.
 
-    Exact (Viterbi from both sides), in O(m n) time, and under a byte for each cell of a large matrix.
+    Exact (Viterbi from both sides), in O(m n) time. A large matrix takes under a byte a cell.
 
     >>> hmm = ProfileHmm(np.eye(4), np.tile([1, 0, 0, 1, 0, 1, 0], (5, 1)))
     >>> band = hmm_band(hmm, np.array([8, 8, 1, 2, 4, 1], np.uint8), 1)

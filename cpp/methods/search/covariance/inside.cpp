@@ -73,10 +73,10 @@ void Inside<Real>::bifurcate(Deck& left, Deck& right, Deck& deck) {
     if (left.top == 0 || right.top == 0) return;
     const int shift = std::ilogb(left.top);
     deck.exponent = left.exponent + shift + right.exponent;
-    deck.top = fill(Product<Real>{left.slot(0), right.slot(0), deck.slot(0), left.stride,
-                                          deck.stride, deck.rows.size(), right.rows.size(),
-                                          deck.columns, right.rows.first - right.first_column,
-                                          std::ldexp(Real(1), -shift)});
+    deck.top =
+        fill(Product<Real>{left.slot(0), right.slot(0), deck.slot(0), left.stride, deck.stride,
+                           deck.rows.size(), right.rows.size(), deck.columns,
+                           right.rows.first - right.first_column, std::ldexp(Real(1), -shift)});
 }
 
 // The sum over a state's transitions, in the child's cells, with no emission and no destination.

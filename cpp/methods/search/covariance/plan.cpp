@@ -25,6 +25,9 @@ std::vector<Range> ranges_of(const Window& window, const Band& band) {
     for (int k = m; k > 0; --k)
         ranges[k - 1].first = std::min(ranges[k - 1].first, ranges[k].first);
     for (int k = 0; k < m; ++k) ranges[k + 1].last = std::max(ranges[k + 1].last, ranges[k].last);
+    // The root's insert states may take the first position's last residue, or the last's first.
+    ranges[0].last = std::min(ranges[0].last + 1, ranges[1].last);
+    ranges[m].first = std::max(ranges[m].first - 1, ranges[m - 1].first);
     int first = 0, last = m;
     while (first < m && band.low[first] == band.high[first]) ++first;
     while (last > first && band.low[last - 1] == band.high[last - 1]) --last;

@@ -1,5 +1,6 @@
 #include "methods/search/covariance/profile.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "engine/bands.hpp"
@@ -35,6 +36,44 @@ Profile::Profile(const Model& model, const Settings& settings)
 double Profile::begin_bits(int node, int cuts) const {
     const double length = nodes[node].to - nodes[node].from;
     return std::log2(begin[node] / (cuts == 2 ? length * (length + 1) / 2 : cuts ? length : 1));
+}
+
+double Profile::log_moment(double power) const {
+    const auto raised = [&](double x) { return x > 0 ? std::pow(float(x), float(power)) : 0.; };
+    const auto log_sum = [](double a, double b) {
+        return a == b ? a + std::log(2.) : std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
+    };
+    std::vector<double> logs(nodes.size());  // each node's `sums` are relative to its first state's
+    double sums[kSlots] = {}, total = -INFINITY;
+    for (int n = int(nodes.size()) - 1; n >= 0; --n) {
+        const Node& node = nodes[n];
+        double own[kSlots] = {1};
+        if (node.kind == kBif) logs[n] = logs[n + 1] + logs[node.second];
+        if (node.kind != kBif && node.kind != kEnd) {
+            sums[kIL] = sums[kIR] = 0;
+            for (int s : {kIR, kIL, 0, 1, 2, 3}) {
+                double sum = 0, emitted = 0;
+                for (int t = 0; t < kSlots; ++t) sum += raised(node.move[s][t]) * sums[t];
+                if (node.kind == kMatP && s == 0)
+                    for (int b = 0; b < 16; ++b)
+                        emitted += background[b / 4] * background[b % 4] * raised(node.pair[b]);
+                else if (s < kIL && (node.emits_left(s) || node.emits_right(s)))
+                    for (int b = 0; b < 4; ++b)
+                        emitted += background[b] * raised(node.single[s][b]);
+                else emitted = 1;
+                if (s == 0 && end[n] > 0)
+                    sum += raised(end[n]) * std::exp(std::min(-logs[n + 1], 500.));
+                if (s >= kIL) sums[s] = sum / std::max(1 - raised(node.move[s][s]), 1e-6);
+                else own[s] = emitted * sum;
+            }
+            const double first = std::max(own[0], 1e-30);
+            for (double& each : own) each /= first;
+            logs[n] = logs[n + 1] + std::log(first);
+        }
+        std::copy_n(own, kSlots, sums);
+        if (begin[n] > 0) total = log_sum(total, logs[n] + power * std::log(begin[n]));
+    }
+    return total;
 }
 
 float Profile::single_odds(const float* odds, uint8_t code) const {

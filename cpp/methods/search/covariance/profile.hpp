@@ -26,6 +26,9 @@ struct Profile : Model, Settings {
     float single_odds(const float* odds, uint8_t code) const;
     float pair_odds(const float* odds, uint8_t left, uint8_t right) const;
 
+    // The log of the sum over all parses of their odds to a power, expected of random residues.
+    double log_moment(double power) const;
+
     std::vector<double> begin, end;  // the probabilities, for each node's first state
     std::vector<float> hmm;
 };

@@ -9,22 +9,24 @@ A hit that is cut off by its sequence's end is summed over all that may be missi
 without its partner scores its marginal. It pays for its choice of fragment (Kolbe and Eddy 2009).
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from knotalign import _core
-from knotalign.engine.bands import Band
+from knotalign.engine.bands import JUMP_BITS, Band
+from knotalign.methods.search.covariance.tails import Tail, features, shipped_weights, tail_of
 from knotalign.methods.search.result import Truncation
 from knotalign.profile.counts import Codes
 from knotalign.profile.covariance.model import CovarianceModel
+from knotalign.profile.profile import Floats
 from knotalign.support.sizes import over_limit
 
 
 class Pass(NamedTuple):
     """One banded Inside. A score more than ``slack_bits`` below the floor ends the window's work.
 
+    The slack grows with the floor, since a strong hit can lose more to a narrow band.
     The margin is narrowed until the band has at most ``cells`` for each position of the model.
     """
 
@@ -33,8 +35,11 @@ class Pass(NamedTuple):
     slack_bits: float
 
 
-PASSES = (Pass(8, 20_000, 12), Pass(20, 20_000, 0))
-_HMM_END_BITS, _HMM_JUMP_BITS = 6.0, 12.0
+# Set by hand, and checked on cmscan's hits in the benchmark's five genomes.
+PASSES = (Pass(8, 20_000, 6), Pass(20, 20_000, 0))
+_SLACK_SHARE = 0.25  # of the floor
+# Half of what a local begin costs in a model of 200 nodes, since the HMM pays at both ends.
+_HMM_END_BITS = JUMP_BITS / 2
 _CUTS: tuple[Truncation, ...] = ("no", "5'", "3'", "5'&3'")
 
 
@@ -94,13 +99,13 @@ class CovarianceScorer:
         12 and 0.09 for each residue. Glocal scores allow neither. At the end of a sequence, an end
         costs at most log2 of the model's length.
         """
-        cut = self.truncated
+        cut, more = self.truncated, _SLACK_SHARE * max(floor_bits, 0)
         rows = self._kernel.envelopes(
             [(codes, bool(cut and first), bool(cut and last)) for codes, first, last in windows],
             floor_bits,
             least_hmm_bits,
-            list(self._passes),
-            (_HMM_END_BITS, _HMM_JUMP_BITS),
+            [(margin, cells, slack + more) for margin, cells, slack in self._passes],
+            (_HMM_END_BITS, JUMP_BITS),
             budget,
         )
         if isinstance(rows, float):
@@ -112,18 +117,17 @@ class CovarianceScorer:
         return found
 
     @cached_property
-    def _tail(self) -> tuple[float, float]:
+    def tail(self) -> Tail:
+        """The model's own calibration if it has one, and otherwise a prediction."""
         if len(self.cm.tails):
-            slope, location = self.cm.tails[int(self.glocal)].tolist()
-            return slope, location
-        return (0.35, 5.0) if self.glocal else (0.65, 14.0)  # typical of Rfam; not yet fitted
+            return Tail(*self.cm.tails[int(self.glocal)].tolist())
+        return tail_of(self.features(), shipped_weights(self.glocal))
+
+    def features(self) -> Floats:
+        return features(self.cm, self._kernel)
 
     def evalue(self, bits: float, search_space_mb: float) -> float:
-        slope, location = self._tail
-        return search_space_mb * math.exp(min(slope * (location - bits), 500))
+        return self.tail.evalue(bits, search_space_mb)
 
     def score_for(self, evalue: float, search_space_mb: float) -> float:
-        if not search_space_mb:
-            return -math.inf
-        slope, location = self._tail
-        return location + (math.log(search_space_mb) - math.log(evalue)) / slope
+        return self.tail.score_for(evalue, search_space_mb)
