@@ -54,7 +54,7 @@ def widened(band: Band, residues: int) -> NDArray[np.int32]:
     highs = residues - _lowest(residues - band.high[::-1], held[::-1])[::-1]
     first, last = np.flatnonzero(held)[[0, -1]]
     highs[: max(first - _MOST_BEYOND, 0)] = highs[last + 1 + _MOST_BEYOND :] = 0
-    return np.clip([lows, highs], 0, residues).astype(np.int32, order="C")
+    return np.array(np.clip([lows, highs], 0, residues), dtype=np.int32)
 
 
 def _lowest(low: NDArray[np.int32], held: NDArray[np.bool_]) -> NDArray[np.int64]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from knotalign import _core
 from knotalign.methods.search import statistics
+from knotalign.methods.search.banding import LONGEST_UNBANDED
 from knotalign.methods.search.candidates import Envelope
 from knotalign.methods.search.filters import UNITS_PER_NAT, Filters
 from knotalign.methods.search.query_filter import Tiles, around_peaks
@@ -25,8 +26,8 @@ _STEM_FILTER_SHARE = 0.5  # of the chance windows, what the stem filter passes
 _TOP_HITS = 8  # at each level, the hits that place the tail
 _TOP_HITS_FOR_SLOPE = 16  # the same, where they also give its slope
 _SPARE_HITS = 4  # aligned fully as well, since that changes the order
-_UNFILTERED_CELLS = 6e6  # positions times residues that are searched without filters
-_UNFILTERED_RESIDUES = (10_000, 60_000)
+_UNFILTERED_CELLS = 1e6  # positions times residues that are searched without filters
+_UNFILTERED_RESIDUES = (5_000, 12_000)
 
 
 class _Level(NamedTuple):
@@ -81,7 +82,10 @@ def _simulate(
     budget: _core.Budget,
 ) -> _Level:
     """Set the thresholds on random sequence, and see what the scorer then finds there."""
-    text = Text([statistics.random_stretch(plan.residues, gc_share, settings.seed)])
+    # Some part of a long query fits any patch of odd composition, so even sequence would flatter.
+    is_long = scorer.model.structure.length > LONGEST_UNBANDED
+    draw = statistics.patchy_stretch if is_long else statistics.random_stretch
+    text = Text([draw(plan.residues, gc_share, settings.seed)])
     best = filters.ungapped(text)
     for units in range(min(int(best.max()), statistics.MOST_UNITS), -1, -1):
         regions = filters.regions(text, best >= units)

@@ -10,7 +10,7 @@ from knotalign.methods.search.windows import Stretch
 from knotalign.profile.model import Model
 from knotalign.profile.profile import Floats
 
-STATISTICS_VERSION = 4
+STATISTICS_VERSION = 5
 """Raise it when the scores or filters change. Older statistics are then estimated afresh."""
 
 MOST_UNITS = 110  # the ungapped filter's sums wrap at 127
@@ -21,6 +21,8 @@ LOCAL_SLOPE = 0.8 * math.log(2)
 # These bound the time of calibration, and were chosen by hand.
 _WINDOWS = 150
 _MOST_RESIDUES = 750_000
+# A patch's residues, and the weight of the Dirichlet behind its composition. Chosen by hand.
+_PATCH, _PATCH_EVENNESS = 100, 120
 
 GC_LEVELS = (0.3, 0.5, 0.7)
 """The compositions that are simulated. Others are interpolated, or take the nearest."""
@@ -105,6 +107,14 @@ def random_stretch(residues: int, gc_share: float, seed: int) -> Stretch:
         np.array([1, 2, 4, 8], np.uint8), [1000 - strong, strong, strong, 1000 - strong]
     )
     return Stretch(np.random.default_rng(seed).choice(letters, residues), False, False)
+
+
+def patchy_stretch(residues: int, gc_share: float, seed: int) -> Stretch:
+    """Random sequence whose composition varies from patch to patch, as a genome's does."""
+    rng, mean = np.random.default_rng(seed), np.array([1 - gc_share, gc_share])[[0, 1, 1, 0]] / 2
+    bounds = rng.dirichlet(_PATCH_EVENNESS * mean, -(-residues // _PATCH)).cumsum(axis=1)
+    bases = (rng.random((len(bounds), _PATCH, 1)) > bounds[:, None, :3]).sum(axis=2)
+    return Stretch((1 << bases.ravel()[:residues]).astype(np.uint8), False, False)
 
 
 def tail_location(best_bits: list[float], residues: int, slope: float) -> float:
