@@ -129,7 +129,7 @@ class CovarianceModel:
     @property
     def pairs(self) -> Integers:
         """The two positions of each row of ``pair_probabilities``."""
-        return self.positions[self.nodes == MATP]
+        return np.compress(self.nodes == MATP, self.positions, axis=0)
 
     def hmm(self) -> ProfileHmm:
         """The profile HMM with the same marginal probabilities (Weinberg and Ruzzo 2006)."""
@@ -154,7 +154,8 @@ class CovarianceModel:
                 name: array.reshape(-1, *_ROWS.get(name, ())) for name, array in values.items()
             }
             settings = dict(zip(_SETTINGS, map(float, arrays["settings"]), strict=True))
-            model = cls(**shaped | settings | {"max_length": int(settings["max_length"])})
+            shaped.update(settings, max_length=int(settings["max_length"]))
+            model = cls(**shaped)
         except (KeyError, TypeError, ValueError, OverflowError):
             raise InputError("a table of the covariance model is missing or damaged") from None
         model.check()

@@ -52,7 +52,7 @@ def tail_of(values: Floats, weights: Floats) -> Tail:
     """
     location, (*sloped, hits, steeper) = weights[: len(values)], weights[len(values) :]
     slope = math.exp(values[: len(sloped)] @ sloped)
-    knee = Tail(slope, location @ values).score_for(KNEE_HITS, 1)
+    knee = Tail(slope, float(location @ values)).score_for(KNEE_HITS, 1)
     return Tail(float(slope * steeper), float(knee + math.log(hits) / (slope * steeper)))
 
 
