@@ -31,7 +31,6 @@ from knotalign.support.sizes import table_bytes
 
 _NOMINAL_RESIDUES = 1_000_000  # the filters are set for an E-value in a genome of this size
 _CUTOFF_TOLERANCE_BITS = 2  # the index serves a cut-off this far below its own, as NC usually is
-_WINDOW_MARGIN_BITS = 10
 
 
 def scan(
@@ -176,14 +175,15 @@ def _filter(
             bits = cutoffs.floor_bits(number, scorers[number], _NOMINAL_RESIDUES)
         if mid or bits < indexed_bits - _CUTOFF_TOLERANCE_BITS:
             strictness = thresholds.LOOSE if mid else thresholds.DEFAULT
+            members = thresholds.Scores(*index["members"][number])
             covariance = library._covariance(number)
-            least[number] = thresholds.thresholds(covariance, min(bits, indexed_bits), strictness)
+            least[number] = thresholds.thresholds(covariance, members, min(bits, indexed_bits), strictness)
             by_words[number] = False
             if on_calibration:
                 on_calibration(number, len(library))
     if on_calibration:
         on_calibration(len(library), len(library))
-    scorers.least_hmm_bits = least[:, -1] - _WINDOW_MARGIN_BITS
+    scorers.least_hmm_bits = least[:, -1]
     scorers._made.clear()
     return LibraryFilter(index, least, by_words)
 

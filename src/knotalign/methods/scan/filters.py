@@ -26,7 +26,7 @@ _ROOM, _ROOM_SHARE, _MOST_ROOM = 100, 0.25, 400
 
 
 class LibraryFilter:
-    """``thresholds`` has a row of ``Thresholds`` for each family."""
+    """``thresholds`` has a row of ``Scores`` for each family."""
 
     def __init__(self, index: Index, thresholds: Floats, by_words: NDArray[np.bool_]) -> None:
         self._index = index

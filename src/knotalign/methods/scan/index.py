@@ -15,8 +15,9 @@ from knotalign.engine.bands import ProfileHmm
 from knotalign.methods.scan.thresholds import (
     DEFAULT,
     WORD_LENGTH,
-    Thresholds,
+    Scores,
     filter_scores,
+    member_scores,
     thresholds,
 )
 from knotalign.profile.covariance.build import covariance_model
@@ -42,8 +43,7 @@ _AMBIGUOUS_ODDS = 0.8  # a little below even, so that a run of N sums to no hit
 # residues, which costs a fifth of a full pass.
 _MOST_WORDS = 3e-5 * 4**WORD_LENGTH
 _FEWEST_WORDS = 3  # for each position: fewer would save nothing
-_WORD_SHORTFALL_BITS = 2  # a family whose words would miss their threshold by more gets a pass
-_LONGEST_FULL_PASS = 130  # positions: near its cut-off, a longer family's hits are pieces of it
+_WORD_SHORTFALL_BITS = 1.5  # a family whose members fall further short of its words gets a pass
 _FEWEST_INDEXED = 4000  # positions: for fewer, a full pass takes no longer than the look-ups
 
 
@@ -52,21 +52,24 @@ class FamilyFilter(NamedTuple):
 
     hmm: ProfileHmm
     cutoff_bits: float
-    thresholds: Thresholds
+    members: Scores
+    thresholds: Scores
     word_units: int | None
 
 
 def family_filter(model: Model) -> FamilyFilter:
     covariance, cutoff = covariance_model(model), model.gathering_bits
     cutoff = UNCALIBRATED_CUTOFF_BITS if cutoff is None else cutoff
-    hmm, least = covariance.hmm(), thresholds(covariance, cutoff, DEFAULT)
+    has_rows = len(model.seed.rows) > 1 and covariance.columns[-1] < model.seed.length
+    members = member_scores(covariance, model.seed if has_rows else None)
+    hmm, least = covariance.hmm(), thresholds(covariance, members, cutoff, DEFAULT)
     histogram = _core.word_histogram(_word_scores(filter_scores(hmm.match)), WORD_LENGTH)
     at_least = np.cumsum(histogram[::-1])[::-1] / covariance.length
     affordable = int(np.sum(at_least > _MOST_WORDS))
     wanted = min(int(least.word * _WORD_UNITS_PER_BIT), int(np.sum(at_least > _FEWEST_WORDS)))
-    weak = affordable - wanted > _WORD_SHORTFALL_BITS * _WORD_UNITS_PER_BIT or not affordable
-    units = None if weak and covariance.length <= _LONGEST_FULL_PASS else max(affordable, wanted)
-    return FamilyFilter(hmm, cutoff, least, units)
+    weak = affordable > (members.word + _WORD_SHORTFALL_BITS) * _WORD_UNITS_PER_BIT or not affordable
+    units = None if weak else max(affordable, wanted)
+    return FamilyFilter(hmm, cutoff, members, least, units)
 
 
 def library_index(families: Sequence[FamilyFilter]) -> dict[str, NDArray[Any]]:
@@ -111,6 +114,7 @@ def library_index(families: Sequence[FamilyFilter]) -> dict[str, NDArray[Any]]:
         "word_places": places,
         "has_words": (np.array(worded) & indexed).astype(np.uint8),
         "cutoff_bits": np.array([each.cutoff_bits for each in families]),
+        "members": np.array([each.members for each in families]),
         "thresholds": np.array([each.thresholds for each in families]),
     }
 
