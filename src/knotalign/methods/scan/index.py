@@ -43,7 +43,6 @@ _AMBIGUOUS_ODDS = 0.8  # a little below even, so that a run of N sums to no hit
 # residues, which costs a fifth of a full pass.
 _MOST_WORDS = 3e-5 * 4**WORD_LENGTH
 _FEWEST_WORDS = 3  # for each position: fewer would save nothing
-_WORD_SHORTFALL_BITS = 1.5  # a family whose members fall further short of its words gets a pass
 _FEWEST_INDEXED = 4000  # positions: for fewer, a full pass takes no longer than the look-ups
 
 
@@ -67,7 +66,7 @@ def family_filter(model: Model) -> FamilyFilter:
     at_least = np.cumsum(histogram[::-1])[::-1] / covariance.length
     affordable = int(np.sum(at_least > _MOST_WORDS))
     wanted = min(int(least.word * _WORD_UNITS_PER_BIT), int(np.sum(at_least > _FEWEST_WORDS)))
-    weak = affordable > (members.word + _WORD_SHORTFALL_BITS) * _WORD_UNITS_PER_BIT or not affordable
+    weak = affordable > members.word * _WORD_UNITS_PER_BIT or not affordable
     units = None if weak else max(affordable, wanted)
     return FamilyFilter(hmm, cutoff, members, least, units)
 

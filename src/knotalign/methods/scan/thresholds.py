@@ -30,7 +30,7 @@ class Strictness(NamedTuple):
 # These, and the next five, were tuned on the cases of benchmarks/scan.py and scan_remote.py.
 DEFAULT = Strictness(2.3, 1e-3, 5e-6)
 LOOSE = Strictness(3.3, 1e-2, 5e-5)
-_DIAGONAL_DEPTH_BITS, _BAND_DEPTH_BITS = 3, 6  # how far below the cheap level one may go
+_DIAGONAL_DEPTH_BITS, _BAND_DEPTH_BITS = 3, 5.5  # how far below the cheap level one may go
 _MEMBER_POWER = 2.0  # entropy weighting flattens a model, so members are drawn from a sharper one
 _UNSEEN_SHARE = 0.75  # of what the seed's rows score, as the model was fitted to those
 _CHEAP_POSITIONS = 150  # beyond this, the cost of a window grows about as the cube of the length
