@@ -6,7 +6,7 @@ NATIVE := pyproject.toml CMakeLists.txt $(CPP)
 # The tests that check cpp/. They need only pytest and Hypothesis, so every wheel runs them too.
 KERNEL_TESTS := tests/engine tests/decode tests/profile/test_profiles.py $(patsubst %,tests/methods/%.py,\
 	align/test_enumeration align/test_motifs train/test_training \
-	search/test_covariance search/test_filters search/test_stem_graph \
+	search/test_covariance scan/test_filters search/test_filters search/test_stem_graph \
 	compare/test_engine compare/fpt/test_fpt compare/parse_tree/test_parse_tree fold/test_grammars \
 	fold_align/test_hmm fold_align/test_pair_grammar fold_align/test_default \
 	msa/test_default msa/partial_order/test_string msa/partial_order/test_forest \

@@ -14,6 +14,8 @@ NAMES = (
     "treewidths",
     "reading",
     "round_trip",
+    "scan",
+    "scan_remote",
     "search_genomes",
     "search_planted",
     "search_evalues",

@@ -19,7 +19,7 @@ KNOTALIGN = Path(sys.executable).with_name("knotalign")
 _LAUNCHER = """
 import os, sys
 _, status, usage = os.wait4(os.spawnvp(os.P_NOWAIT, sys.argv[2], sys.argv[2:]), 0)
-open(sys.argv[1], "w").write(str(usage.ru_maxrss))
+open(sys.argv[1], "w").write(f"{usage.ru_maxrss} {usage.ru_utime + usage.ru_stime}")
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -27,6 +27,7 @@ sys.exit(os.waitstatus_to_exitcode(status))
 class Cost(NamedTuple):
     seconds: float
     memory_mb: float
+    cpu_seconds: float
 
 
 @cache
@@ -49,7 +50,8 @@ def measure(*command, cores=1, statuses=(0,)):
         seconds = time.perf_counter() - start
         if done.returncode not in statuses:
             done.check_returncode()
-        return Cost(seconds, int(peak.read()) / 1024)
+        memory_kb, cpu_seconds = map(float, peak.read().split())
+        return Cost(seconds, memory_kb / 1024, cpu_seconds)
 
 
 def write_fasta(path, sequences):

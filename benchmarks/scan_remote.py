@@ -15,7 +15,9 @@ LOWEST_CUTOFF = 35
 def cases():
     for row in table("remote.tsv"):
         family = all_families()[row["accession"]]
-        case = profile_case(row["accession"], family, *(row[x].split(",") for x in ("train", "test")))
+        case = profile_case(
+            row["accession"], family, *(row[x].split(",") for x in ("train", "test"))
+        )
         yield case, float(dict(family.file_annotations)["GA"])
 
 

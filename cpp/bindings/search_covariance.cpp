@@ -24,7 +24,7 @@ void make_profile(Profile* self, const Model& model, bool glocal, double local_b
 // Returns the bytes that are needed if they exceed the budget.
 nb::object find(const Profile& profile, const std::vector<std::tuple<Codes, bool, bool>>& given,
                 double floor_bits, double least_hmm_bits,
-                const std::vector<std::tuple<double, double, double>>& passes,
+                const std::vector<std::tuple<double, double, double, double>>& passes,
                 std::pair<float, float> hmm_costs, Budget& budget) {
     std::vector<Window> windows;
     for (const auto& [codes, at_start, at_end] : given) {
@@ -32,9 +32,9 @@ nb::object find(const Profile& profile, const std::vector<std::tuple<Codes, bool
         windows.push_back({codes.data(), int(codes.size()), at_start, at_end});
     }
     Search search{floor_bits, least_hmm_bits, {}, hmm_costs.first, hmm_costs.second};
-    for (const auto& [margin, cells, slack] : passes) {
+    for (const auto& [margin, cells, slack, below] : passes) {
         require(std::isfinite(margin), "a band's margin must be finite");
-        search.passes.push_back({margin, cells, slack});
+        search.passes.push_back({margin, cells, slack, below});
     }
     std::vector<Envelope> found;
     try {

@@ -129,7 +129,7 @@ class CovarianceScorer:
         windows: list[tuple[NDArray[np.uint8], bool, bool]],
         floor_bits: float,
         least_hmm_bits: float,
-        passes: list[tuple[float, float, float]],
+        passes: list[tuple[float, float, float, float]],
         hmm_costs: tuple[float, float],
         budget: Budget,
     ) -> (

@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 from importlib import import_module
+from itertools import product
 
 import pytest
 from genomes import BRACKETS, QUERY, RESIDUES, contigs
@@ -31,8 +32,9 @@ def cluster():
         yield client
 
 
-@pytest.mark.parametrize("kill", [False, True])
-@pytest.mark.parametrize("command", ["search", "align"])
+@pytest.mark.parametrize(
+    ("command", "kill"), [("scan", False), *product(["search", "align"], [False, True])]
+)
 def test_a_cluster_gives_the_same_bytes(cluster, run, write, monkeypatch, command, kill):
     monkeypatch.setattr(import_module("knotalign.methods.search.chunks"), "STEP", 150)
     monkeypatch.setattr(import_module("knotalign.methods.align.api"), "_CELLS_PER_BATCH", 1)
@@ -51,9 +53,7 @@ def test_a_cluster_gives_the_same_bytes(cluster, run, write, monkeypatch, comman
                 os.kill(victims.pop(), signal.SIGKILL)
             yield chunk
 
-    module = {"search": "knotalign.methods.search.chunks", "align": "knotalign.methods.align.api"}[
-        command
-    ]
+    module = "knotalign.methods." + ("align.api" if command == "align" else "search.chunks")
     monkeypatch.setattr(import_module(module), "chunked", killing)
     monkeypatch.setattr(
         import_module("knotalign.support.executor"), "_threads", only_for_calibration()
@@ -67,7 +67,7 @@ def only_for_calibration():
     threads = import_module("knotalign.support.executor")._threads
 
     def checked(work, *rest):
-        assert type(work).__name__ not in ("Scanner", "Aligner")
+        assert type(work).__name__ not in ("Pipeline", "Aligner")
         return threads(work, *rest)
 
     return checked

@@ -62,7 +62,8 @@ private:
         }
         if (best.hmm_bits < search_.least_hmm_bits) return {};
         for (const Pass& pass : search_.passes)
-            for (double margin = pass.margin_bits;; margin *= kNarrowing) {
+            for (double margin = pass.margin_bits; best.hmm_bits < pass.below_hmm_bits;
+                 margin *= kNarrowing) {
                 Band band;
                 {
                     const Reservation memory(budget_, bytes);

@@ -10,7 +10,7 @@ namespace knotalign::covariance {
 // One banded Inside. Its margin is narrowed until the band has at most `cells` for each position.
 // A score more than `slack_bits` below the floor ends the work on the window.
 struct Pass {
-    double margin_bits, cells, slack_bits;
+    double margin_bits, cells, slack_bits, below_hmm_bits;
 };
 
 struct Search {

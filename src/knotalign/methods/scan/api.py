@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
 
@@ -149,11 +149,15 @@ class _Scorers:
 
     def _make(self, number: int) -> Scorer:
         library = self.library
-        if library.labels[number].gathering_bits is None:
-            return prepare(library[number], self.settings, _core.Budget(self.table_bytes))[1]
+        if (gathering := library.labels[number].gathering_bits) is None:
+            return prepare(
+                library[number],
+                replace(self.settings, filters=True),
+                _core.Budget(self.table_bytes),
+            )[1]
         least = -math.inf if self.least_hmm_bits is None else float(self.least_hmm_bits[number])
         model = partial(library.__getitem__, number)
-        return CovarianceHits(library._covariance(number), model, self.settings, least)
+        return CovarianceHits(library._covariance(number), model, self.settings, gathering, least)
 
 
 def _filter(
@@ -177,7 +181,9 @@ def _filter(
             strictness = thresholds.LOOSE if mid else thresholds.DEFAULT
             members = thresholds.Scores(*index["members"][number])
             covariance = library._covariance(number)
-            least[number] = thresholds.thresholds(covariance, members, min(bits, indexed_bits), strictness)
+            least[number] = thresholds.thresholds(
+                covariance, members, min(bits, indexed_bits), strictness
+            )
             by_words[number] = False
             if on_calibration:
                 on_calibration(number, len(library))

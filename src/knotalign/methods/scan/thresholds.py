@@ -124,7 +124,7 @@ class _Sampler:
         self._gap_bits = np.where(self._gapped, *self._steps).sum(axis=1)
 
     def scores(self, bases: NDArray[np.intp], gapped: NDArray[np.bool_]) -> Floats:
-        """A row for each field of ``Scores``. ``gapped`` marks the positions that leave the diagonal."""
+        """A row for each field of ``Scores``. ``gapped`` marks where a diagonal ends."""
         own, uniform = (each[np.arange(len(each)), bases] for each in self._letters)
         ungapped = _prefix_sums(own + _BARRIER * gapped)
         words = ungapped[:, WORD_LENGTH:] - ungapped[:, :-WORD_LENGTH]

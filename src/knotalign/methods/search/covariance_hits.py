@@ -28,16 +28,19 @@ class CovarianceHits:
         covariance: CovarianceModel,
         model: Callable[[], Model],
         settings: Settings,
+        gathering_bits: float | None,
         least_hmm_bits: float = -math.inf,
     ) -> None:
-        self._arguments = covariance, model, settings, least_hmm_bits
+        self._arguments = covariance, model, settings, gathering_bits, least_hmm_bits
         self._inside = CovarianceScorer(covariance, settings.glocal, settings.truncated)
         self._aligner: HitAligner | None = None
         self.evalue, self.score_for = self._inside.evalue, self._inside.score_for
 
     @classmethod
     def of(cls, model: Model, settings: Settings) -> "CovarianceHits":
-        return cls(covariance_model(model), partial(as_model, model), settings)
+        return cls(
+            covariance_model(model), partial(as_model, model), settings, model.gathering_bits
+        )
 
     def __reduce__(self) -> tuple[type["CovarianceHits"], tuple[object, ...]]:
         return CovarianceHits, self._arguments
@@ -49,10 +52,12 @@ class CovarianceHits:
     def candidates(
         self, text: Text, windows: list[Window], floor_bits: float, budget: _core.Budget
     ) -> tuple[list[Candidate], list[Passed]]:
-        *_, settings, least_hmm_bits = self._arguments
+        *_, settings, gathering_bits, least_hmm_bits = self._arguments
         windows = _merged(windows, 4 * self._arguments[0].max_length)
         stretches = [(text.codes(*window[1:]), *_sequence_ends(text, window)) for window in windows]
-        found = self._inside.envelopes(stretches, floor_bits, least_hmm_bits, budget)
+        # The passes are a heuristic. So that a stricter cut-off loses no hit to them, they use GA.
+        least_bits = floor_bits if gathering_bits is None else min(floor_bits, gathering_bits)
+        found = self._inside.envelopes(stretches, least_bits, least_hmm_bits, budget)
         candidates = [
             self._aligner_with(budget).candidate(
                 text,
@@ -65,6 +70,7 @@ class CovarianceHits:
             )
             for window, envelopes in zip(windows, found, strict=True)
             for each in envelopes
+            if round(each.bits, 4) >= floor_bits
         ]
         if (most := settings.max_null_stems) is not None:
             candidates = [each for each in candidates if len(each.missing_stems) <= most]

@@ -9,6 +9,7 @@ A hit that is cut off by its sequence's end is summed over all that may be missi
 without its partner scores its marginal. It pays for its choice of fragment (Kolbe and Eddy 2009).
 """
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -28,15 +29,17 @@ class Pass(NamedTuple):
 
     The slack grows with the floor, since a strong hit can lose more to a narrow band.
     The margin is narrowed until the band has at most ``cells`` for each position of the model.
+    Only a window whose HMM score is ``below_hmm_bits`` takes the pass.
     """
 
     margin_bits: float
     cells: float
     slack_bits: float
+    below_hmm_bits: float = math.inf
 
 
-# Set by hand, and checked on cmscan's hits in the benchmark's five genomes.
-PASSES = (Pass(8, 20_000, 6), Pass(20, 20_000, 0))
+# Tuned on the cases of benchmarks/scan.py and scan_remote.py. The first turns chance windows away.
+PASSES = (Pass(6, 300, 16, 18), Pass(8, 20_000, 6), Pass(15, 20_000, 0))
 _SLACK_SHARE = 0.25  # of the floor
 # Half of what a local begin costs in a model of 200 nodes, since the HMM pays at both ends.
 _HMM_END_BITS = JUMP_BITS / 2
@@ -104,7 +107,7 @@ class CovarianceScorer:
             [(codes, bool(cut and first), bool(cut and last)) for codes, first, last in windows],
             floor_bits,
             least_hmm_bits,
-            [(margin, cells, slack + more) for margin, cells, slack in self._passes],
+            [(margin, cells, slack + more, below) for margin, cells, slack, below in self._passes],
             (_HMM_END_BITS, JUMP_BITS),
             budget,
         )
