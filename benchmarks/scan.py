@@ -1,7 +1,7 @@
 """``scan`` beside ``cmscan``: the same hits, and CPU time of whole processes on one thread.
 
-The peer's time needs Rfam's calibrated models: set ``KNOTALIGN_RFAM_CM`` to a text ``.cm`` file that
-holds the families of the cases. Without it, only the hits and our own times are reported.
+The peer's time needs Rfam's calibrated models: set ``KNOTALIGN_RFAM_CM`` to a text ``.cm`` file
+with the families of the cases. Without it, only the hits and our own times are reported.
 """
 
 import json

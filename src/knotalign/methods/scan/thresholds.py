@@ -1,8 +1,8 @@
 """A family's filter thresholds, from what sequences drawn from its model need.
 
-A threshold lies below nearly all sequences that are drawn to score about the cut-off, as far as that
-is cheap. It lies below the family's known members even at a high cost. So effort goes to the diverse
-families, such as tRNA, whose members say little in their letters.
+A threshold lies below nearly all sequences that are drawn to score about the cut-off, as far as
+that is cheap. It lies below the family's known members even at a high cost. So effort goes to the
+diverse families, such as tRNA, whose members say little in their letters.
 """
 
 import math
