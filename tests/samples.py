@@ -29,6 +29,15 @@ SAMPLES = {
         f"#=GR b SS <<.....>>...\n#=GC SS_cons <<AA...>>.aa\n//\n"
     ),
     "clustal": f"CLUSTAL W\n\na   {RESIDUES}\nb   GGCC-AACCAG-\n#S  {STRUCTURE}\n",
+    "phylip": f" 2 12\nfirst     {RESIDUES[:8]}\nsecond    GGCC-AAC\n\n{RESIDUES[8:]}\nCAG-\n",
+    "a2m": f">a\n{RESIDUES}\n>b\nGGCC-AuuACCAG-\n",
+    "selex": f"#=RF xxxxxxxxxxxx\n#=CS >>AA...<<.aa\na    {RESIDUES}\nb    GGCC-AACCAG-\n",
+    "msf": (
+        "!!NA_MULTIPLE_ALIGNMENT 1.0\n\n MSF: 12 Type: N Check: 1 ..\n\n"
+        " Name: a Len: 12 Check: 1 Weight: 1.00\n Name: b Len: 12 Check: 1 Weight: 1.00\n\n//\n\n"
+        f"a {RESIDUES[:10]} {RESIDUES[10:]}\nb GGCC.AACCA G~\n"
+    ),
+    "table": f"name,sequence,structure\nfirst,{RESIDUES},{STRUCTURE}\nsecond,GGAAACC,((...))\n",
     "pasta": f"AABB...aa.bb\n>a\n{RESIDUES}\n>b\nGGCC-AACCAG-\n",
     "ct": "12 ENERGY = -1.2 a\n"
     + "".join(f"{i} {base} {i - 1} {(i + 1) % 13} {j} {i}\n" for i, (base, j) in _ROWS),

@@ -170,4 +170,4 @@ def test_cmaligns_layouts(run, write):
         rows = [str(row.seq).upper() for row in AlignIO.read(io.StringIO(text), theirs)]
         assert [row.count("-") for row in rows] == [8, 0]
     a2m = run("align", *inputs, "--outformat", "A2M").out.split(">t\n")
-    assert ("." in a2m[0], sum(map(str.islower, a2m[1]))) == (False, 8)
+    assert ("." in a2m[0], sum(map(str.islower, a2m[1]))) == (True, 8)

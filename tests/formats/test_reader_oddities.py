@@ -43,6 +43,8 @@ def summary(path):
 def test_format_and_content_do_not_depend_on_how_a_file_was_saved(write, name):
     expected = list(read_sequences(write(SAMPLES[name])))
     for way, save in SAVED.items():
+        if (name, way) == ("a2m", "lower-case"):  # its case marks the insertions
+            continue
         path = write(save(SAMPLES[name]), "wrong.docx")
         assert next(read_with_formats(path))[0] == name, way
         assert list(read_sequences(path)) == expected, way

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 
 from knotalign.formats.recognition import Entry, parse
+from knotalign.formats.records import a2m
 from knotalign.formats.records.builder import RecordBuilder
 from knotalign.formats.records.fasta import PlainRecords
 from knotalign.formats.records.row import Row
@@ -77,11 +78,12 @@ def formats_and_records_of(
                 yield named
 
         rows: list[Row] = []
-        gapped = False
+        gapped = ragged = False
         for name, entry in _singly(ahead()):
             if name not in ("fasta", "dot-bracket") or not isinstance(entry, Row):
                 break
-            if entry.breaks or (rows and len(entry.text) != len(rows[0].text)):
+            ragged = ragged or bool(rows and len(entry.text) != len(rows[0].text))
+            if entry.breaks or (ragged and not a2m.agree(rows[0], entry)):
                 break
             rows.append(entry)
             _check_rows(source, rows)
@@ -89,8 +91,9 @@ def formats_and_records_of(
             if not gapped and len(rows) == _ROWS_TO_FIND_A_GAP:
                 break
         else:
-            if gapped and len(rows) > 1:
-                yield "aligned-fasta", builder.alignment(rows)
+            if gapped and len(rows) > 1 and (not ragged or a2m.lacks_dots(rows)):
+                aligned = builder.alignment(rows)
+                yield "a2m" if aligned.column_annotations else "aligned-fasta", aligned
                 return
         for name, each in chain(held, entries):
             yield from zip(repeat(name), _records(each, builder))

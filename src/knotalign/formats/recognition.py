@@ -37,6 +37,10 @@ _MODULES = {
     "bpseq": "records.bpseq",
     "pair-table": "coordinates.pair_table",
     "pasta": "records.pasta",
+    "msf": "records.msf",
+    "phylip": "records.phylip",
+    "selex": "records.selex",
+    "table": "records.spreadsheet",
 }
 _UNREAD = {
     "HMMER": "a profile HMM; give the alignment that it was built from",

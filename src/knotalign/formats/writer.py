@@ -5,7 +5,7 @@ from importlib import import_module
 from itertools import chain, islice, pairwise
 from typing import TextIO, TypeVar
 
-from knotalign.formats.records import clustal, pasta, stockholm
+from knotalign.formats.records import a2m, clustal, pasta, phylip, stockholm
 from knotalign.formats.records.blocks import dashed
 from knotalign.formats.records.fasta import fasta_record
 from knotalign.formats.records.fitting import (
@@ -130,4 +130,6 @@ _ALIGNMENT_WRITERS: dict[str, Callable[[Alignment, TextIO], None]] = {
     "stockholm": stockholm.write,
     "clustal": clustal.write,
     "pasta": pasta.write,
+    "phylip": phylip.write,
+    "a2m": a2m.write,
 }

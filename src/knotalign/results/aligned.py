@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.formats import tables
-from knotalign.formats.records import clustal, stockholm
+from knotalign.formats.records import a2m, clustal, phylip, stockholm
 from knotalign.formats.records.blocks import dashed
 from knotalign.formats.records.fasta import fasta_record
 from knotalign.formats.records.fitting import Losses
@@ -168,15 +168,13 @@ def _lay_out_clustal(merged: MergedAlignment, out: TextIO) -> None:
 
 
 def _lay_out_a2m(merged: MergedAlignment, out: TextIO) -> None:
-    for row in merged.rows():
-        out.write(fasta_record(row.name, row.description, row.residues.replace(".", "")))
+    rows = ((row.name, row.description, row.residues) for row in merged.rows())
+    a2m.lay_out(rows, merged.consensus_line(merged.query.consensus.residues), out)
 
 
 def _lay_out_phylip(merged: MergedAlignment, out: TextIO) -> None:
-    """Names are never cut, so those over ten characters need a reader of relaxed PHYLIP."""
-    out.write(f" {sum(1 for _ in merged.rows())} {merged.length}\n")
-    for row in merged.rows():
-        out.write(f"{row.name:<{max(merged.name_width, 10)}} {dashed(row.residues).upper()}\n")
+    rows = ((row.name, row.residues) for row in merged.rows())
+    phylip.lay_out(rows, sum(1 for _ in merged.rows()), merged.length, merged.name_width, out)
 
 
 _LAYOUTS: dict[str, Callable[[MergedAlignment, TextIO], None]] = {

@@ -83,7 +83,9 @@ _VIEWS = {"html": "views.html.write_page", "text": "views.terminal.write_text"}
 _MATCHES = {"posteriors": "results.posteriors.write_matches"}
 _CONVERTED = ResultType(
     "convert",
-    _each("stockholm vienna dbn ct bpseq fasta clustal pasta rnaml gfa graphml", _RECORDS) | _VIEWS,
+    _each("stockholm vienna dbn ct bpseq fasta clustal a2m phylip", _RECORDS)
+    | _each("pasta rnaml gfa graphml", _RECORDS)
+    | _VIEWS,
 )
 _HITS = (
     {"json": "results.hits.write_json", "tblout": "results.tblout.write_cmsearch"}
@@ -123,7 +125,7 @@ WRITERS = {
     "AlignmentGraph": ResultType(
         "msa",
         _each("stockholm json", "results.multiple.write_{}")
-        | _each("fasta clustal gfa graphml", _RECORDS)
+        | _each("fasta clustal a2m phylip gfa graphml", _RECORDS)
         | _VIEWS,
     ),
     "Folded": ResultType(

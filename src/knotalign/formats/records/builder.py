@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from knotalign.formats.records import a2m
 from knotalign.formats.records.fasta import PlainRecords
 from knotalign.formats.records.row import Row
 from knotalign.formats.source import Source, source_name
@@ -78,6 +79,8 @@ class RecordBuilder:
 
     def alignment(self, rows: list[Row]) -> Alignment:
         rows = [self._unmodified(row) for row in rows]
+        with located(self._source):
+            rows = a2m.with_dots(rows) if a2m.lacks_dots(rows) else rows
         for row in rows:
             if row.breaks:
                 cause = f"{row.name}: '&' joins two strands, but a row of an alignment is one"
@@ -91,6 +94,7 @@ class RecordBuilder:
                 )
         if not any(ungapped(row.text) for row in rows):
             raise InputError("every sequence in the file is empty", self._source)
+        reference = a2m.reference_line(rows)
         named = {self._unique(row.name): row for row in rows}
         with located(self._source):
             return Alignment(
@@ -99,6 +103,7 @@ class RecordBuilder:
                 row_structures={
                     name: row.structure for name, row in named.items() if row.structure
                 },
+                column_annotations={"RF": reference} if reference else {},
                 sequence_annotations=tuple(
                     (name, "DE", row.description) for name, row in named.items() if row.description
                 ),

@@ -40,6 +40,8 @@ CAPACITIES = {
     "bpseq": _Capacity("BPSEQ", one_record=True),
     "fasta": _Capacity("FASTA", partners=0, breaks=True),
     "clustal": _Capacity("Clustal", one_record=True),
+    "phylip": _Capacity("PHYLIP", partners=0, one_record=True),
+    "a2m": _Capacity("A2M", partners=0, one_record=True),
     "pasta": _Capacity("pasta", one_record=True),
     "rnaml": _Capacity("RNAML", partners=None, families=True, breaks=True),
     "gfa": _Capacity("GFA", partners=None, families=True, one_record=True),
@@ -185,11 +187,14 @@ def fitted_alignment(record: Record, format: str, losses: Losses) -> Alignment:
     losses.count("pair(|s) of single rows", sum(len(set(s.pairs) - shown) for s in own.values()))
     columns = record.column_annotations
     kept = {
-        t: columns[t] for t in columns if format == "clustal" and clustal.LOCARNA_TAG.fullmatch(t)
+        tag: text
+        for tag, text in columns.items()
+        if (format == "clustal" and clustal.LOCARNA_TAG.fullmatch(tag))
+        or (format, tag) == ("a2m", "RF")
     }
     others = {tag: text for tag, text in columns.items() if tag not in kept}
     record = _with_descriptions_only(replace(record, column_annotations=others), losses)
-    if format == "clustal":
+    if format in ("clustal", "phylip"):
         losses.count("description(|s)", len(record.sequence_annotations))
     return _with_safe_names(
         replace(record, structure=consensus, row_structures={}, column_annotations=kept)
