@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from typing import IO, cast
 
+from knotalign.formats.foreign import refuse_foreign_bytes
 from knotalign.support.errors import InputError, located
 from knotalign.support.limits import check_line
 
@@ -25,25 +26,17 @@ LIBRARY_MAGIC = b"knotalign-library "
 _BLOCK_BYTES = 1 << 18  # read at a time; chosen by hand
 _UNPACKED_BYTES = 1 << 16  # fewer, since a decompressor that fails loses all of that read
 _COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
-_BINARY_CM = (b"\xb2\xb0\xed\xe3", b"\xe3\xed\xb0\xb2")  # Infernal 1.1's mark, in either byte order
-_NOT_TEXT = {
-    b"PK\x03\x04": "a word-processor file, spreadsheet or zip archive",
-    b"\xd0\xcf\x11\xe0": "a word-processor file or spreadsheet",
-    b"{\\rtf": "a word-processor file (RTF)",
-    b"%PDF-": "a PDF document",
-    b"<!DOCTYPE html": "a web page",
-    b"<!doctype html": "a web page",
-    b"<html": "a web page",
-}
+# Windows-1252 is Latin-1 with quotes and dashes in place of most of its control characters.
+_WINDOWS = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
 
 
-def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeDecodeError):
         raise error
-    return error.object[error.start : error.end].decode("latin-1"), error.end
+    return error.object[error.start : error.end].decode("latin-1").translate(_WINDOWS), error.end
 
 
-codecs.register_error("knotalign-latin-1", _as_latin_1)
+codecs.register_error("knotalign-windows-1252", _as_windows_1252)
 
 
 def source_name(source: Source) -> str:
@@ -158,7 +151,7 @@ def _with_lf(pieces: Iterator[str]) -> Iterator[str]:
 
 def _decoded(data: bytes, raw: io.BufferedReader, size: int) -> Iterator[str]:
     encoding = _encoding(data)
-    errors = "knotalign-latin-1" if encoding == "utf-8" else "strict"
+    errors = "knotalign-windows-1252" if encoding == "utf-8" else "strict"
     decoder = codecs.getincrementaldecoder(encoding)(errors)
     while data:
         # Files that were joined have byte-order marks inside, and DOS ends a file with Ctrl-Z.
@@ -169,13 +162,7 @@ def _decoded(data: bytes, raw: io.BufferedReader, size: int) -> Iterator[str]:
 
 
 def _encoding(head: bytes) -> str:
-    if head.startswith(_BINARY_CM):
-        raise InputError(
-            "this is a binary covariance model; write it as text with Infernal's 'cmconvert -a'"
-        )
-    for magic, kind in _NOT_TEXT.items():
-        if head.lstrip().startswith(magic):
-            raise InputError(f"this is {kind}; save the sequences as plain text")
+    refuse_foreign_bytes(head)
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -22,7 +22,10 @@ _ENCODING = bytes(_CODE_OF.get(chr(byte).upper(), 0) if byte < 128 else 0 for by
 _FOREIGN = re.compile(f"[^{_RESIDUES}{_RESIDUES.lower()}]")
 _FOREIGN_IN_ROW = re.compile(f"[^{re.escape(GAPS)}{_RESIDUES}{_RESIDUES.lower()}]")
 _ALLOWED = (_RESIDUES + _RESIDUES.lower()).encode()
-_UPPER_OR_MARK = bytes(byte & ~32 if byte in b"\0" + _ALLOWED else ord("!") for byte in range(256))
+SUGAR_MARKS = "mrd"
+"""IUPAC codes in lower case that may instead mark a base's sugar, as in Gm, rA and dT."""
+_PLAIN = b"\0" + _ALLOWED.translate(None, SUGAR_MARKS.encode())
+_UPPER_OR_MARK = bytes(byte & ~32 if byte in _PLAIN else ord("!") for byte in range(256))
 _PARENTS = {"Ψ": "U", "P": "U", "I": "A", "Q": "G"}
 _WITHOUT_GAPS = str.maketrans("", "", GAPS)
 
@@ -54,7 +57,7 @@ def are_residues(letters: str) -> bool:
 
 
 def unwrapped_residues(texts: list[str]) -> list[str] | None:
-    """Each text on one line and in upper case, or None unless all hold nucleotides alone.
+    """Each text on one line and in upper case, or None unless all surely hold nucleotides alone.
 
     One pass serves them all, which is what makes many short records quick to read.
 
@@ -76,7 +79,7 @@ def unmodified(row: str) -> str:
     """
     if are_residues(ungapped(row)):
         return row
-    _refuse_protein(row)
+    refuse_protein(row)
 
     def parent(found: re.Match[str]) -> str:
         letter = found[0]
@@ -90,7 +93,7 @@ def unmodified(row: str) -> str:
     return row
 
 
-def _refuse_protein(letters: str) -> None:
+def refuse_protein(letters: str) -> None:
     sample = ungapped(letters)[:1000].upper()
     telling = [count for count in map(sample.count, "EFLPQ") if count]
     few_bases = 2 * sum(map(sample.count, "ACGUTNΨ")) < len(sample)
@@ -105,7 +108,7 @@ def check_letters(letters: str, *, gaps: bool = False) -> None:
     found = (_FOREIGN_IN_ROW if gaps else _FOREIGN).search(letters)
     if found is None:
         return
-    _refuse_protein(letters)
+    refuse_protein(letters)
     if found[0] == "&":
         raise InputError(f"'&' at position {found.end()} joins two strands; give one strand")
     raise InputError(f"{found[0]!r} at position {found.end()} is not a nucleotide")

@@ -94,6 +94,10 @@ class KnotalignWarning(UserWarning):
     """Input was corrected, or output could not hold everything."""
 
 
+class FailedRecord(str):
+    """The warning that a record was left out as unusable. A command then exits with status 3."""
+
+
 _held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 

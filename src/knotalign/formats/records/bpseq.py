@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import dropwhile
 from typing import TextIO
 
+from knotalign.formats.records.letters import holds_sequence
 from knotalign.formats.records.partners import (
     NUMBER,
     PartnerRows,
@@ -17,11 +19,14 @@ from knotalign.rna.sequence import Sequence
 from knotalign.support.errors import InputError
 
 _ROW = re.compile(rf"({NUMBER})\s+([^\s\d])\s+({NUMBER})")
+_HEADER = re.compile(r"(?i)[>;]|#(?! *STOCK)|((file ?)?name|organism|accession|length|citation)\b")
 
 
 def recognises(head: list[str]) -> bool:
-    first = next((line for line in head if line[:1].isdigit()), "")
-    return bool(_ROW.fullmatch(first)) and not head[0].startswith("# STOCKHOLM")
+    rows = list(dropwhile(_HEADER.match, head))[:2]
+    # Under '>', one such line alone may be a base of FASTA between its position numbers.
+    needed = 2 if head[0].startswith(">") else 1
+    return len(rows) >= needed and all(map(_ROW.fullmatch, rows[:needed]))
 
 
 def parse(lines: Lines) -> Iterator[Row]:
@@ -36,7 +41,7 @@ def parse(lines: Lines) -> Iterator[Row]:
                     yield _record(header, rows)
                 rows, header, next_header, header_line = PartnerRows(), next_header, {}, 0
             rows.add(number, int(found[1]), found[2], int(found[3]))
-        elif line[:1].isdigit():
+        elif line[:1].isdigit() or (holds_sequence(line) and not _HEADER.match(line)):
             raise InputError("expected a BPSEQ row: index, base, partner or 0", line=number)
         elif line:
             key, _, value = (

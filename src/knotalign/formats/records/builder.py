@@ -14,7 +14,7 @@ from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import encode, ungapped, unmodified
 from knotalign.rna.sequence import Sequence, unchecked_sequences
 from knotalign.rna.structure import restricted
-from knotalign.support.errors import InputError, located, warn
+from knotalign.support.errors import FailedRecord, InputError, located, warn
 from knotalign.support.unique_names import UniqueNames
 
 _EXAMPLES = 5  # the most names in one warning; chosen by hand
@@ -47,9 +47,15 @@ class RecordBuilder:
         self._source = source_name(source)
         self._names = UniqueNames()
         self._corrections = Corrections("record")
-        self._admitted = self._empty = 0
+        self._admitted = self._empty = self._failed = 0
 
     def sequence(self, row: Row) -> Sequence | None:
+        if row.fault:
+            self._failed += 1
+            warn(FailedRecord(f"{self._source}:{row.line}: {row.name}: {row.fault}"))
+            return None
+        if row.is_modified:
+            row = self._unmodified(row)
         try:
             sequence = _as_sequence(row)
         except InputError:
@@ -116,17 +122,21 @@ class RecordBuilder:
         self._names.close()
         if error is not None:
             return
+        if self._failed and not self._admitted:
+            raise InputError("no record in the file has a sequence", self._source)
         if self._empty and not self._admitted:
             raise InputError("every sequence in the file is empty", self._source)
         self._corrections.report(f"{self._source}: ")
 
     def _unmodified(self, row: Row) -> Row:
         with located(self._source, row.line, row.name):
+            if row.fault:
+                raise InputError(row.fault)
             text = unmodified(row.text)
-        if text == row.text:
+        if text == row.text and not row.is_modified:
             return row
         self._corrections.note("read modified residues as their parent, or as N, in", row.name)
-        return replace(row, text=text)
+        return replace(row, text=text, is_modified=False)
 
     def _unique(self, name: str) -> str:
         unique = self._names.claim(name) if self._renames else name

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 from typing import TextIO
 
 from knotalign.formats.records.partners import (
@@ -24,10 +23,8 @@ _LINKER = "III"
 
 
 def recognises(head: list[str]) -> bool:
-    return not any(line.startswith(">") for line in head[:1]) and any(
-        _HEADER.fullmatch(header) and (found := _ROW.fullmatch(row)) and found[2].isalpha()
-        for header, row in pairwise(head)
-    )
+    header, row = [*(line for line in head if line[0] not in "#;"), "", ""][:2]
+    return bool(_HEADER.fullmatch(header) and (found := _ROW.fullmatch(row)) and found[2].isalpha())
 
 
 def parse(lines: Lines) -> Iterator[Row]:

@@ -4,10 +4,12 @@ import re
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
+from knotalign.formats.records.letters import without_stray_words
 from knotalign.formats.records.row import Row
-from knotalign.formats.records.vienna import Draft, name_and_description
+from knotalign.formats.records.vienna import Draft, is_plain, name_and_description
 from knotalign.formats.source import Blocks
 from knotalign.rna.alphabet import unwrapped_residues
+from knotalign.support.errors import InputError
 
 _NAMING_COMMENT = re.compile(r"#\s*(?:Name:|Filename:|File )\s*(.+)")
 # Any other header stays in the body above it, which then is not plain.
@@ -43,7 +45,7 @@ def parse_fasta(blocks: Blocks) -> Iterator[Row | PlainRecords]:
     """Records in order. For speed, plain records are taken together, and lines of letters whole."""
     draft: Draft | None = None
     number = 1
-    for block, whole in _cut_at_records(blocks):
+    for block, whole in _cut_at_records(without_stray_words(blocks)):
         if (
             whole
             and not (draft and draft.expects(block[: block.index("\n")].strip()))
@@ -58,7 +60,7 @@ def parse_fasta(blocks: Blocks) -> Iterator[Row | PlainRecords]:
         for index, piece in enumerate(pieces):
             first, _, body = piece.partition("\n")
             letters = body.replace("\n", "")
-            plain = letters.encode().isalpha()
+            plain = is_plain(letters)
             # A whole record, provided that neither its '>' nor the next can start a structure line.
             if (
                 plain
@@ -70,7 +72,7 @@ def parse_fasta(blocks: Blocks) -> Iterator[Row | PlainRecords]:
                 yield Row(*name_and_description(first), number, letters)
             else:
                 draft = yield from _take(draft, ">" + first if index else first, number)
-                if plain and draft and draft.header is not None and not draft.has_structure:
+                if plain and draft and draft.takes_letters:
                     draft.letters.add(letters)
                     if index < len(pieces) - 1 and pieces[index + 1][:1].isalnum():
                         yield from draft.finish()
@@ -119,7 +121,10 @@ def _take(draft: Draft | None, line: str, number: int) -> Generator[Row, None, D
             yield from draft.finish()
         return Draft(line[1:], number)
     draft = draft or Draft(None, number)
-    yield from draft.take(line, number)
+    try:
+        yield from draft.take(line, number)
+    except InputError as error:
+        raise InputError(error.cause, line=error.line or number) from None
     return draft
 
 

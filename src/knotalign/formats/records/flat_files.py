@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 
+from knotalign.formats.records.letters import with_parent_bases
 from knotalign.formats.records.row import Row
 from knotalign.formats.source import Blocks, Lines
 from knotalign.support.errors import InputError
@@ -14,6 +15,7 @@ _EMBL = re.compile(r"ID   \S|ID\s.*\b(BP|AA)\.$|SQ\s+Sequence\b")
 _STARTS = ("LOCUS", "ID")
 _SEQUENCE_STARTS = ("ORIGIN", "SQ")
 _HEADINGS = ("DEFINITION", "ACCESSION", "VERSION", "FEATURES", "AC", "DE")  # a paste may start here
+_RELEASE = "Genetic Sequence Data Bank"  # in the first line of the files of a release
 _LENGTH = re.compile(r"\s(\d{1,15})\s+(bp|aa)\b", re.IGNORECASE)
 _VERSIONED = re.compile(r"\S+\.\d+")
 _NOT_RESIDUES = str.maketrans("", "", "0123456789 \t\xa0")
@@ -22,8 +24,11 @@ _JOINED_LINES = 4096  # of a sequence at a time, which bounds the memory for lin
 
 def format_of(head: list[str]) -> str | None:
     """By the line that starts a record, or a sequence that was pasted without its record."""
+    is_titled = head[0].split()[0] not in _HEADINGS and _RELEASE not in head[0]
     for line in head:
         if line.startswith((">", "@", "#=")):
+            break
+        if line.startswith(_STARTS) and line != head[0] and is_titled:
             break
         if _GENBANK.match(line):
             return "genbank"
@@ -120,15 +125,18 @@ def _record(draft: _Draft, lines: Lines) -> Row:
 def _with_sequence(draft: _Draft, lines: Lines) -> Row:
     pieces: list[str] = []
     held: list[str] = []
-    ended = False
+    ended = is_modified = False
     for number, line in lines:
         if ended := "//" in line and line.strip() == "//":
             break
         if line.lstrip().startswith(("LOCUS ", "ID ", "ORIGIN", "SQ ")):
             raise draft.error("the record above is possibly incomplete: no '//'", number)
-        held.append(line)
+        held.append(with_parent_bases(line) if "m" in line else line)
+        is_modified |= held[-1] != line
         if len(held) == _JOINED_LINES:
             pieces.append("".join(held).translate(_NOT_RESIDUES))
             held = []
     pieces.append("".join(held).translate(_NOT_RESIDUES))
-    return draft.row("".join(pieces), ended=ended)
+    row = draft.row("".join(pieces), ended=ended)
+    row.is_modified = is_modified
+    return row

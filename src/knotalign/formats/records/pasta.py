@@ -12,6 +12,7 @@ from typing import TextIO
 from knotalign.formats.records.blocks import RowDraft, Track, dashed
 from knotalign.formats.records.builder import Corrections
 from knotalign.formats.records.fasta import fasta_record
+from knotalign.formats.records.letters import residue_letters
 from knotalign.formats.source import Lines
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.crossing import Pair
@@ -20,7 +21,6 @@ from knotalign.support.errors import InputError, located
 
 _LETTERS = re.compile(r"[A-Za-z.]+")
 _DIGITS = re.compile(r"[0-9.]+")
-_SPACING = re.compile(r"[\s\d]+")
 _LABELS = [(letter, digit) for digit in "123456789" for letter in ascii_uppercase]
 
 
@@ -31,7 +31,11 @@ def recognises(head: list[str]) -> bool:
         return False
     if len(top) == 2:
         return bool(_DIGITS.fullmatch(top[1]) and (top[1].strip(".") or not top[0].strip(".")))
-    return "." in top[0] or sorted(top[0]) == sorted(top[0].swapcase())
+    if sorted(top[0]) == sorted(top[0].swapcase()):
+        return True
+    # With a stem left open it is pasta still, unless it is a title such as 'tRNA.fa'.
+    fits = len(head) > 2 and len(top[0]) == len(head[2])
+    return ".." in top[0].rstrip(".") or ("." in top[0] and fits)
 
 
 def parse(lines: Lines) -> Iterator[Alignment]:
@@ -46,7 +50,8 @@ def parse(lines: Lines) -> Iterator[Alignment]:
             descriptions.append(description)
             row = blocks.add(name or f"sequence_{len(descriptions)}", "", number)
         elif row is not None and not line.startswith(("#", ";")):
-            row.pieces.append(_SPACING.sub("", line))
+            with located(line=number):
+                row.pieces.append(residue_letters(line))
         elif row is None and line:
             top.append(Track(number, [line]))
     if len(top) not in (1, 2):

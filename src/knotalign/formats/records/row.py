@@ -11,6 +11,8 @@ class Row:
 
     ``text`` may hold gaps and modified residues, but no ``&``. The structure, the strand breaks and
     the pair probabilities count its symbols from 0, as those of ``Sequence`` count residues.
+    ``is_modified`` says that names such as m6A were replaced. ``fault`` is what stood in place of a
+    sequence.
     """
 
     name: str
@@ -20,3 +22,5 @@ class Row:
     structure: Structure | None = None
     breaks: tuple[int, ...] = ()
     pair_probabilities: tuple[tuple[int, int, float], ...] = ()
+    is_modified: bool = False
+    fault: str = ""

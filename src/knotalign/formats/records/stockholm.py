@@ -1,5 +1,6 @@
 """Stockholm, with WUSS structures."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
@@ -16,6 +17,8 @@ from knotalign.support.errors import InputError, located
 
 HEADER = "# STOCKHOLM 1.0"
 
+_ROW = re.compile(r"\S+\s+[-.~_\sACGUTNRYKMSWBDHVXΨ]+", re.IGNORECASE)
+
 
 def _is_header(line: str) -> bool:
     return line[:40].upper().replace(" ", "").startswith("#STOCKHOLM")
@@ -23,11 +26,16 @@ def _is_header(line: str) -> bool:
 
 def recognises(head: list[str]) -> bool:
     """The header, after comments at most, or Stockholm's markup without it."""
+    has_rows = False
     for line in head:
-        if _is_header(line) or line.startswith(("#=GF ", "#=GS ", "#=GC ", "#=GR ")):
+        if _is_header(line):
+            return not has_rows
+        if line.startswith(("#=GF ", "#=GS ", "#=GC ", "#=GR ")):
             return True
-        if line.startswith(">"):
-            break
+        if not line.startswith("#"):
+            if line.startswith(">") or not _ROW.fullmatch(line):
+                break
+            has_rows = True
     return False
 
 

@@ -4,18 +4,30 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate
 
+from knotalign.formats.records.letters import (
+    has_words,
+    holds_sequence,
+    looks_like_sequence,
+    not_sequence,
+    quoted,
+    residue_letters,
+    with_parent_bases,
+    without_end_labels,
+    without_spacing,
+)
 from knotalign.formats.records.row import Row
+from knotalign.rna.alphabet import SUGAR_MARKS, are_residues
 from knotalign.rna.structure import Structure
 from knotalign.support.errors import InputError, located, warn
 
 _BRACKET = re.compile(r"[()\[\]{}<>]")
-_SPACING = re.compile(r"[\s\d]+")
 _DOTTED = re.compile(r"[.,:&A-Fa-f]+")
 _ENERGY = re.compile(r"\s(?:([(\[{]) *)?[-+]?\d+(\.\d+)?(?(1)[^()\[\]{}]*[)\]}]|$)")
 _LISTING_ENERGIES = re.compile(r"(\s+-?\d+\.\d+){2}")
 _TAG = re.compile(r"\s#(\w+)$")
 _REMARK = re.compile(r"(frequency of mfe|free energy of ensemble|ensemble diversity)\b")
 _ENERGY_TITLE = re.compile(r"\s*(ENERGY = \S+)\s+(\S+)(.*)")
+_ENDING = 20  # letters, about the longest word; chosen by hand
 _CONSTRAINTS = str.maketrans("x|<>", "....")
 
 
@@ -25,6 +37,15 @@ def name_and_description(header: str) -> tuple[str, str]:
         return found[2], (found[1] + found[3]).rstrip()
     words = header.split(None, 1)
     return (words[0], words[1].rstrip()) if len(words) == 2 else (header.strip(), "")
+
+
+def is_plain(letters: str) -> bool:
+    """Whether text under a header is letters that need no closer look. Words show at its end."""
+    return (
+        letters.encode().isalpha()
+        and are_residues(letters[-_ENDING:])
+        and not any(map(letters.__contains__, SUGAR_MARKS))
+    )
 
 
 class _Text:
@@ -55,6 +76,12 @@ class Draft:
         self._structure: _Text | None = None
         self._tagged: dict[str, _Text] = {}
         self._last_line = line
+        self._is_modified = False
+        self._words: tuple[str, int] | None = None
+
+    @property
+    def takes_letters(self) -> bool:
+        return self.header is not None and not (self.has_structure or self._words)
 
     @property
     def has_structure(self) -> bool:
@@ -70,16 +97,24 @@ class Draft:
 
     def take(self, line: str, number: int) -> Iterator[Row]:
         """Add a line. If it starts another structure or sequence, give the record before it."""
-        if not self.has_structure and line.encode().isalpha():
+        if self.takes_letters and is_plain(line):
             self.letters.add(line)
             return
+        if self._words:
+            if looks_like_sequence(line):
+                raise not_sequence(*self._words)
+            return
+        written = without_end_labels(line)
+        line = written if self._unfinished() else with_parent_bases(written)
+        if not without_spacing(line):
+            return  # a ruler
         if self.letters.length and "#" in line and (tag := _TAG.search(line)):
             self._tagged.setdefault(tag[1], _Text(number)).add(line[: tag.start()].strip())
             return
         if self.has_structure and _REMARK.match(line):
             return
         energy = _ENERGY.search(line) if self.letters.length else None
-        symbols = line[: energy.start()].rstrip() if energy else line
+        symbols = without_spacing(line[: energy.start()] if energy else line)
         if energy and energy[1] in ("[", "{") and self._structure and not self._unfinished():
             return  # RNAfold's summaries of the ensemble
         if self._structure and self._unfinished():
@@ -94,8 +129,21 @@ class Draft:
             if self.has_structure:
                 yield from self.finish()
                 self.header, self.letters = None, _Text(number)
-                self._structure, self._tagged = None, {}
-            self.letters.add(_letters(line))
+                self._structure, self._tagged, self._is_modified = None, {}, False
+            self._add_letters(line, number)
+            self._is_modified |= line != written
+
+    def _add_letters(self, line: str, number: int) -> None:
+        first = line.split(None, 1)[0]
+        if _LISTING_ENERGIES.fullmatch(line, len(first)):  # as RNAsubopt adds them
+            line = first
+        is_bare = self.header is None and not self.letters.length
+        if has_words(line) or (is_bare and not looks_like_sequence(line)):
+            if self.header is None or self.letters.length or holds_sequence(line):
+                raise not_sequence(line, number)
+            self._words = line, number
+        else:
+            self.letters.add(residue_letters(line))
             self._last_line = number
 
     def finish(self) -> Iterator[Row]:
@@ -158,7 +206,9 @@ class Draft:
     def _row(self, letters: str) -> Row:
         name, description = name_and_description(self.header or "")
         row = Row(name, description, self.letters.line, letters.replace("&", ""), None)
-        row.breaks = _breaks(letters)
+        row.breaks, row.is_modified = _breaks(letters), self._is_modified
+        if self._words:
+            row.fault = f"it has no sequence, only the words {quoted(self._words[0])}"
         text = self._tagged.get("FS") or self._structure or self._tagged.get("S")
         if text is None:
             return row
@@ -175,14 +225,6 @@ class Draft:
                 raise InputError("its '&' is not where the sequence has one")
             row.structure = Structure.from_brackets(brackets)
         return row
-
-
-def _letters(line: str) -> str:
-    """A sequence line without spaces, position numbers, and the energies that RNAsubopt adds."""
-    first = line.split(None, 1)[0]
-    if _LISTING_ENERGIES.fullmatch(line, len(first)):
-        return first
-    return _SPACING.sub("", line)
 
 
 def _breaks(text: str) -> tuple[int, ...]:
