@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
-from knotalign.support.errors import wording
+from knotalign.support.errors import FailedRecord, wording
 from knotalign.support.text import printable
 
 if TYPE_CHECKING:
@@ -37,6 +37,13 @@ class Failures:
     def __call__(self, error: Exception) -> None:
         say("failed", error)
         self.status = Status.SOME_FAILED
+
+    def show_warning(self, warning: Warning | str) -> None:
+        """The reader's word that it left a record out is a failure too."""
+        if isinstance(warning, Warning) and any(isinstance(x, FailedRecord) for x in warning.args):
+            self(warning)
+        else:
+            say("warning", warning)
 
 
 class Bar:

@@ -29,7 +29,7 @@ from knotalign.cli import (
     serve,
     train,
 )
-from knotalign.cli.messages import Status, say
+from knotalign.cli.messages import Failures, Status, say
 from knotalign.cli.output import check_destinations
 from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
 from knotalign.support.version import __version__
@@ -82,10 +82,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", KnotalignWarning)
-            warnings.showwarning = lambda message, *_, **__: say("warning", message)
+            failures = Failures()
+            warnings.showwarning = lambda message, *_, **__: failures.show_warning(message)
             options = build_parser().parse_args(arguments)
             check_destinations(options)
-            return int(options.run(options))
+            return int(options.run(options) or failures.status)
     except (InputError, MemoryLimitError) as error:
         say("error", error)
         return Status.BAD_INPUT
