@@ -4,7 +4,10 @@ BIN := .venv/bin
 CPP := $(shell find cpp -type f)
 NATIVE := pyproject.toml CMakeLists.txt $(CPP)
 # The tests that check cpp/. They need only pytest and Hypothesis, so every wheel runs them too.
-KERNEL_TESTS := tests/engine tests/decode tests/profile/test_profiles.py $(patsubst %,tests/methods/%.py,\
+KERNEL_TESTS := tests/engine tests/decode tests/profile/test_profiles.py tests/support/test_stops.py \
+	tests/profile/test_covariance_build.py tests/profile/test_covariance_queries.py \
+	$(patsubst %,tests/methods/%.py,\
+	align/test_ranges fold_align/test_decoding \
 	align/test_enumeration align/test_motifs train/test_training \
 	search/test_covariance scan/test_filters search/test_filters search/test_stem_graph \
 	compare/test_engine compare/fpt/test_fpt compare/parse_tree/test_parse_tree fold/test_grammars \

@@ -18,9 +18,10 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 QUERY = (EXAMPLES / "sars-cov-2-fse.dbn").read_text()
 TARGETS = (EXAMPLES / "coronavirus-fse.fa").read_text()
 HAIRPIN = ">hairpin\nGGGGAAAACCCC\n"
-# Minutes of folding, so that such a job is still at work whenever a test looks.
-_RESIDUES = "".join(random.Random(0).choices("ACGU", k=1500))
-ENDLESS = "".join(f">s{n}\n{_RESIDUES[n:]}\n" for n in range(300))
+# Minutes of folding, so that such a job is still at work whenever a test looks. Each record
+# must fit the servers' memory limit, or the job would fail them all and end at once.
+_RESIDUES = "".join(random.Random(0).choices("ACGU", k=600))
+ENDLESS = "".join(f">s{n}\n{_RESIDUES}\n" for n in range(1500))
 FORM = {"Content-Type": "multipart/form-data; boundary=cut"}
 
 
@@ -93,7 +94,13 @@ class Server:
     def at_work(self):
         """Start a job that does not end, and return it with its process."""
         job = self.submit("fold", sequences=ENDLESS).json()
-        wait_for(lambda: (self.status(job)["progress"] or {}).get("stage") == "folding")
+
+        def has_folded_one():
+            status = self.status(job)
+            assert status["state"] in ("queued", "running"), status
+            return (status["progress"] or {}).get("done")
+
+        wait_for(has_folded_one)
         (worker,) = self.workers()
         return job, worker
 

@@ -41,7 +41,8 @@ const compare::Arc* arcs_within(Couples arcs, int length) {
 }
 
 nb::tuple diffuse(Matrix match_gains, Couples arcs_a, Couples arcs_b, Matrix arc_gains,
-                  Numbers before, Numbers after, double margin, double keep, const Budget& budget) {
+                  Numbers before, Numbers after, double margin, double keep, double seconds,
+                  const Budget& budget) {
     const int n = int(match_gains.shape(0)), m = int(match_gains.shape(1));
     require(arc_gains.shape(0) == arcs_a.shape(0) && arc_gains.shape(1) == arcs_b.shape(0) &&
                 int(before.size()) == m + 1 && after.size() == before.size(),
@@ -59,7 +60,7 @@ nb::tuple diffuse(Matrix match_gains, Couples arcs_a, Couples arcs_b, Matrix arc
     compare::Diffusion d;
     {
         nb::gil_scoped_release release;
-        d = compare::diffuse(problem, margin, keep, budget);
+        d = compare::diffuse(problem, margin, keep, seconds, budget);
     }
     nb::object left = nb::none();
     if (!d.gains.empty())

@@ -3,6 +3,7 @@
 #include "engine/simd.hpp"
 
 namespace knotalign {
+void bind_stops(nb::module_& module);
 void bind_msa(nb::module_& module);
 void bind_decode(nb::module_& module);
 void bind_compare(nb::module_& module);
@@ -32,6 +33,7 @@ NB_MODULE(_core, module) {
         .def("cancel", &Budget::cancel);
     module.def("vector_bytes", vector_bytes);
     module.def("limit_vector_bytes", limit_vector_bytes, "bytes"_a);
+    bind_stops(module);
     bind_msa(module);
     bind_decode(module);
     bind_compare(module);

@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "engine/budget.hpp"
+
 namespace knotalign::decode {
 
 // Pair c joins left[c] < right[c]. Returns the indices of the chosen pairs. The recurrence is in
@@ -28,6 +30,7 @@ inline std::vector<int32_t> heaviest_nested(int length, int count, const int32_t
     std::vector<double> best(length + 1), inner(count);
     std::vector<int32_t> closing(length + 1);
     const auto scan = [&](int start, int end) {
+        check_thread();
         best[start] = 0;
         for (int k = start; k <= end && k < length; ++k) {
             best[k + 1] = best[k];

@@ -2,11 +2,15 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <exception>
 #include <mutex>
 
 namespace knotalign {
+
+// How long a stop or a signal may go unseen. Chosen by hand.
+constexpr std::chrono::milliseconds kCheckInterval{50};
 
 struct Cancelled : std::exception {
     const char* what() const noexcept override { return "the job was cancelled"; }
@@ -18,6 +22,9 @@ struct OverBudget : std::exception {
     double bytes;
 };
 
+// Throws if the calling thread is to stop, whichever budget it works on. In bindings/stops.cpp.
+void check_thread();
+
 class Budget {
 public:
     explicit Budget(double bytes) : limit_(bytes) {}
@@ -25,12 +32,9 @@ public:
     bool cancelled() const { return cancelled_.load(std::memory_order_relaxed); }
     void check() const {
         if (cancelled()) throw Cancelled();
+        check_thread();
     }
-    void cancel() {
-        std::lock_guard<std::mutex> lock(mutex_);
-        cancelled_ = true;
-        freed_.notify_all();
-    }
+    void cancel() { cancelled_ = true; }
 
 private:
     friend class Reservation;
@@ -48,13 +52,17 @@ class Reservation {
 public:
     Reservation(Budget& budget, double bytes) : budget_(budget), bytes_(bytes) {
         if (!(bytes <= budget.limit_)) throw OverBudget(bytes);
-        std::unique_lock<std::mutex> lock(budget.mutex_);
-        budget.freed_.wait(lock, [&] {
-            return budget.cancelled() || !budget.holders_ || budget.taken_ + bytes <= budget.limit_;
-        });
-        budget.check();
-        budget.taken_ += bytes;
-        ++budget.holders_;
+        const auto fits = [&] {
+            return !budget.holders_ || budget.taken_ + bytes <= budget.limit_;
+        };
+        for (;;) {
+            budget.check();  // outside the lock, since it may wait for the interpreter's
+            std::unique_lock<std::mutex> lock(budget.mutex_);
+            if (!budget.freed_.wait_for(lock, kCheckInterval, fits)) continue;
+            budget.taken_ += bytes;
+            ++budget.holders_;
+            return;
+        }
     }
     Reservation(const Reservation&) = delete;
     ~Reservation() {

@@ -9,6 +9,11 @@ class Budget:
     def limit_bytes(self) -> float: ...
     def cancel(self) -> None: ...
 
+class Cancelled(RuntimeError): ...  # noqa: N818
+
+def check_thread() -> None: ...
+def set_stops(stops: list[Budget]) -> None: ...
+
 class GrammarProgram:
     def __init__(self, lowered: object) -> None: ...
 
@@ -232,6 +237,7 @@ def edit_diffuse(
     after: NDArray[np.float64],
     margin: float,
     keep: float,
+    seconds: float,
     budget: Budget,
     /,
 ) -> tuple[float, float, NDArray[np.int32], _Left | None]: ...

@@ -19,7 +19,11 @@ distributed = pytest.importorskip("distributed")
 
 @pytest.fixture(scope="module")
 def cluster():
+    import dask
+
     with (
+        # Dask may otherwise try for 30 s to fetch a result from the worker that was killed.
+        dask.config.set({"distributed.comm.timeouts.connect": "3s"}),
         distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -87,6 +91,31 @@ def test_chunks_in_flight_are_bounded_and_nothing_is_left_behind(cluster):
 def test_an_error_on_a_worker_arrives_as_itself(cluster):
     with pytest.raises(InputError):
         list(ordered_map(Structure.from_brackets, ["(("], 1, int, cluster.scheduler.address))
+
+
+@pytest.mark.parametrize(
+    ("preload", "cause"),
+    [
+        ("import knotalign\nknotalign.__version__ = '0.0'", "a worker has knotalign 0.0, not"),
+        ("import sys\nsys.modules['knotalign'] = None", "a worker cannot load knotalign"),
+    ],
+)
+def test_an_unfit_worker_that_comes_late_is_named(preload, cause):
+    with distributed.LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        preload=[preload],
+    ) as local:
+
+        def chunks():
+            local.scale(1)
+            yield 1
+
+        with pytest.warns(match="no workers yet"), pytest.raises(OSError, match=cause):
+            list(ordered_map(abs, chunks(), 1, int, local.scheduler_address))
 
 
 def test_an_unreachable_scheduler_is_named(run, write):

@@ -13,6 +13,10 @@ constexpr double kFragment = 0.8;    // a target shorter than this share of the 
 constexpr double kRestartDrop = 6;   // a restart whose path trails by more log weight is dropped
 constexpr double kExactFloor = 0.2;  // scales the threshold for exact posteriors, which are sharper
 
+// For the refusal of a target, both chosen by hand: the most that sizing it may take of the memory
+// kept for targets in flight, and the room left for the one lattice that cannot be sized.
+constexpr double kSizingBytes = 24 << 20, kSizingSlack = 1.25;
+
 Domains above(const Beliefs& beliefs, double threshold) {
     Domains domains(beliefs.size());
     for (size_t k = 0; k < beliefs.size(); ++k) {
@@ -91,18 +95,44 @@ bool Target::restart_propagation(Beliefs& beliefs, const Weights<Scaled>& weight
     return log_weight.has_value();
 }
 
+// Plans the lattices without filling them. If even the sweeps are too large, it gives the most that
+// the work limit allows.
+double Target::table_bytes(const Weights<Scaled>& weights, Propagation propagation, bool restarts,
+                           double work_limit) {
+    Budget small(kSizingBytes);
+    Budget& budget = budget_.limit() > kSizingBytes ? budget_ : small;
+    double most = 0;
+    try {
+        for (int start = 0; start < (restarts ? 3 : 1); ++start) {
+            if (start) propagation.plain = true, propagation.letters_first = start == 1;
+            keep_likeliest(propagate(problem, weights, propagation, budget), propagation.floor,
+                           work_limit);
+            if (!order_.empty()) lattice_->plan = plan_in_order(lattice_->graph, order_);
+            most = std::max(most, lattice_->plan.bytes(2));
+        }
+    } catch (const OverBudget&) {
+        Plan largest;
+        largest.factor_cells = work_limit;
+        return largest.bytes(2);
+    }
+    return kSizingSlack * most;
+}
+
 void Target::prune(const Weights<Scaled>& weights, const Propagation& propagation, double doubtful,
                    double work_limit) {
     const double sweep_bytes = 2 * Chain<Scaled>::bytes(problem);
-    Plan largest;
-    largest.factor_cells = work_limit;
-    later_bytes_ = std::max(sweep_bytes, largest.bytes(2));
-    Beliefs beliefs = propagate(problem, weights, propagation, budget_);
     const bool restarts =
         doubtful != kImpossible && !weights.pairs.empty() && propagation.floor > 0;
-    const bool exact =
-        restarts && restart_propagation(beliefs, weights, propagation, doubtful, work_limit);
-    keep_likeliest(beliefs, propagation.floor * (exact ? kExactFloor : 1), work_limit);
+    try {
+        Beliefs beliefs = propagate(problem, weights, propagation, budget_);
+        const bool exact =
+            restarts && restart_propagation(beliefs, weights, propagation, doubtful, work_limit);
+        keep_likeliest(beliefs, propagation.floor * (exact ? kExactFloor : 1), work_limit);
+    } catch (const OverBudget&) {
+        later_bytes_ =
+            std::max(sweep_bytes, table_bytes(weights, propagation, restarts, work_limit));
+        throw;
+    }
     if (!order_.empty()) lattice_->plan = plan_in_order(lattice_->graph, order_);
     later_bytes_ = std::max(sweep_bytes, lattice_->plan.bytes(2));
 }

@@ -73,6 +73,8 @@ private:
     template <class Visit>
     Ensemble sum_lattice(double beta, Visit visit) const;
     void keep(Domains domains);
+    double table_bytes(const Weights<Scaled>& weights, Propagation propagation, bool restarts,
+                       double work_limit);
     void keep_likeliest(const Beliefs& beliefs, double threshold, double work_limit);
     // Replaces beliefs by the exact posteriors among the values kept. Returns the log of their
     // weight.

@@ -70,10 +70,13 @@ public:
             }
     }
 
-    Diffusion run(double margin) {
+    Diffusion run(double margin, double seconds) {
+        const auto start = std::chrono::steady_clock::now();
         sweep<1>(false);
         for (int count = 1, slow = 0; count < kMostSweeps && slow < kSlowSweeps; ++count) {
             if (out_.bound < cutoff() || (count > 1 && out_.bound < out_.gain + margin)) break;
+            const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+            if (count > 1 && spent.count() >= seconds) break;
             const double gap = out_.bound - out_.gain;
             count % 2 ? sweep<-1>(true) : sweep<1>(true);
             slow = out_.bound - out_.gain < (1 - kLeastProgress) * gap ? 0 : slow + 1;
@@ -203,6 +206,7 @@ private:
     void list_candidates() {
         std::vector<int32_t> index(size_t(p_.n) * p_.m, -1);
         for (int i = 0; i < p_.n; ++i) {
+            budget_.check();
             const Row& row = rows_[i];
             int32_t* here = index.data() + size_t(i) * p_.m;
             for (int j = row.low; j <= row.high; ++j) {
@@ -236,8 +240,9 @@ private:
 
 }  // namespace
 
-Diffusion diffuse(const Problem& problem, double margin, double keep, const Budget& budget) {
-    return Sweeper(problem, keep, budget).run(margin);
+Diffusion diffuse(const Problem& problem, double margin, double keep, double seconds,
+                  const Budget& budget) {
+    return Sweeper(problem, keep, budget).run(margin, seconds);
 }
 
 }  // namespace knotalign::compare

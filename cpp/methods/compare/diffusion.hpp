@@ -29,7 +29,9 @@ struct Diffusion {
 // match first gives up what its partners' bonuses already cover, and then takes a part of its
 // distance from the optimum as bonus, so the bound never rises. Each sweep also yields a real
 // alignment, and drops the cells that cannot gain `keep` more than the best of those. It stops once
-// the bound is less than `margin` above that best, or has stalled. O(nm) for each sweep at most.
-Diffusion diffuse(const Problem& problem, double margin, double keep, const Budget& budget);
+// the bound is less than `margin` above that best, or has stalled, or after two sweeps once the
+// `seconds` are up. O(nm) for each sweep at most.
+Diffusion diffuse(const Problem& problem, double margin, double keep, double seconds,
+                  const Budget& budget);
 
 }  // namespace knotalign::compare

@@ -30,7 +30,7 @@ public:
         : Derivations(problem, kBest, budget),
           n_(problem.n),
           tables_(problem.program.tables),
-          inside_(cell_count(problem)),
+          inside_(zeros(cell_count(problem))),
           exponents_(problem.band + 1),
           gate_(n_ + 1),
           sum_(n_ + 1),
@@ -57,7 +57,8 @@ public:
     // and, if asked, the expected uses of each weight. Returns whether the numbers had range
     // enough: a cell that underflowed is harmless if the total hardly depends on it.
     bool outside(double floor, PairProbabilities& pairs, double* counts) {
-        outside_.assign(inside_.size(), 0);
+        std::vector<Real>().swap(outside_);
+        outside_ = zeros(inside_.size());
         each_exterior_cell([&](const Cell& cell, const Edge& edge, double log_around) {
             const int d = cell.j - cell.i;
             const size_t at = row(cell.table, d) + cell.i;
@@ -171,6 +172,17 @@ private:
             const Term<Real> term{terms_[k].weight, mask(terms_[k].a, *sources_[k].margin, d), {}};
             add_terms<kBest, false>(sum_.data(), size, &term, 1);
         }
+    }
+
+    // Clearing gigabytes takes seconds, so it can be stopped too.
+    static std::vector<Real> zeros(size_t count) {
+        std::vector<Real> cells;
+        cells.reserve(count);
+        while (cells.size() < count) {
+            check_thread();
+            cells.resize(std::min(count, cells.size() + (1 << 20)));
+        }
+        return cells;
     }
 
     void fill(int d) {

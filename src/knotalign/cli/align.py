@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from knotalign.cli import flags, infernal, output
 from knotalign.cli.messages import Failures, progress
 from knotalign.methods.align.options import AlignOption
-from knotalign.support.errors import InputError, warn
+from knotalign.support.errors import InputError, located, warn
 
 if TYPE_CHECKING:
     from knotalign import AlignedTarget
@@ -57,6 +57,8 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("--dnaout and --matchonly need stockholm, fasta, a2m, clustal or phylip")
     arguments = _arguments(options, formats)
     queries = read_queries(options.query, options)
+    if "stockholm" in formats:
+        _check_layers(queries, options.query)
     failures = Failures()
     with ExitStack() as stack:
         targets = stack.enter_context(closing(Targets(options.targets, passes=len(queries))))
@@ -79,6 +81,16 @@ def run(options: argparse.Namespace) -> int:
         elif options.samples or options.posteriors:
             warn("samples and posteriors come from a pruned ensemble; --exact uses all alignments")
     return failures.status
+
+
+def _check_layers(queries: Iterable[Model], source: str) -> None:
+    """Stockholm's consensus lines come last, so see now that they can be written."""
+    from knotalign.formats.records.stockholm import consensus_lines
+    from knotalign.formats.source import source_name
+
+    for query in queries:
+        with located(source_name(source), what=query.name):
+            consensus_lines(query.structure)
 
 
 def _arguments(options: argparse.Namespace, formats: set[str]) -> dict[str, Any]:

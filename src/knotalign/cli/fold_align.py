@@ -7,6 +7,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from knotalign.cli import flags, output
+from knotalign.cli.messages import progress
 from knotalign.methods.fold_align.options import FoldAlignOption
 from knotalign.support.errors import InputError, located
 
@@ -41,7 +42,8 @@ def run(options: argparse.Namespace) -> int:
 
         arguments["parameters"] = read_pair_grammar(options.parameters)
     with output.open_outputs(options) as outputs:
-        found = fold_align(a, b, **arguments)
+        with progress("folding and aligning", lambda: None):
+            found = fold_align(a, b, **arguments)
         outputs.write([found])
     return 0
 

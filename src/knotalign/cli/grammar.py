@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from knotalign.cli import flags, output
+from knotalign.cli.messages import progress
 from knotalign.methods.fold.options import FoldOption
 from knotalign.support.errors import InputError
 
@@ -43,7 +44,12 @@ def run_check(options: argparse.Namespace) -> int:
 
     flags.check_one_stdin(*options.grammars)
     names = options.grammars or SHIPPED
-    found = [(name, find_ambiguity(named_grammar(name), seed=options.seed)) for name in names]
+    grammars = [named_grammar(name) for name in names]
+    found = []
+    with progress("checking", lambda: len(names)) as advance:
+        for name, grammar in zip(names, grammars, strict=True):
+            found.append((name, find_ambiguity(grammar, seed=options.seed)))
+            advance()
     output.write_results(options, found)
     return 0
 

@@ -76,9 +76,9 @@ def progress(
         display = None
         if shown and sys.stderr.isatty():
             from rich.console import Console
-            from rich.progress import MofNCompleteColumn, Progress
+            from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+            columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
             console = Console(stderr=True)
             display = Progress(*columns, console=console, transient=True, redirect_stdout=False)
             stack.enter_context(display)

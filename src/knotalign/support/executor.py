@@ -68,10 +68,11 @@ def ordered_map(
 ) -> Generator[R, None, None]:
     """Yield ``work(chunk)`` in input order, with a bounded number of chunks in flight.
 
-    The calling thread only waits, so it is free to take Ctrl-C. However the stream ends, ``cancel``
-    is called to stop the work that is still running. With the address of a Dask ``scheduler``,
-    ``work`` and ``cancel`` are pickled together, and each worker gets one copy. Otherwise, with
-    ``processes``, each thread hands its chunks to a process of its own, which is killed at the end.
+    The calling thread only waits, so it is free to take Ctrl-C. However the stream ends, the
+    kernels that still run are stopped, and ``cancel`` is called. With the address of a Dask
+    ``scheduler``, ``work`` and ``cancel`` are pickled together, and each worker gets one copy.
+    Otherwise, with ``processes``, each thread hands its chunks to a process of its own, which is
+    killed at the end.
     """
     pending: deque[_Future] = deque()
     if scheduler is not None:
@@ -89,10 +90,20 @@ def ordered_map(
 
 @contextmanager
 def _threads(work: Callable[[T], R], cancel: Callable[[], None], count: int) -> Iterator[_Executor]:
+    from knotalign import _core
+    from knotalign.support.stops import current_stops, stopped_by
+
+    stop, outer = _core.Budget(0), current_stops()
+
+    def run(chunk: T) -> R:
+        with stopped_by(stop, *outer):
+            return work(chunk)
+
     executor = ThreadPoolExecutor(count)
     try:
-        yield lambda chunk: executor.submit(work, chunk), lambda: count
+        yield lambda chunk: executor.submit(run, chunk), lambda: count
     finally:
+        stop.cancel()
         cancel()
         executor.shutdown(cancel_futures=True)
 
@@ -123,15 +134,28 @@ def _cluster(
             threads, counted_at = sum(client.nthreads().values()), time.monotonic()
         return max(threads, 1)
 
+    def run_on_worker(name: str, chunk: bytes) -> Any:
+        """Local, so that it travels as code, and runs on a worker without knotalign too."""
+        from distributed import get_worker
+
+        plugin: Any = get_worker().plugins[name]
+        return plugin.run(chunk)
+
+    def fault_of_worker(dask_worker: Any) -> Any:
+        return dask_worker.plugins[name].fault
+
     def submit(chunk: T) -> _Future:
         if client.status != "running":
             raise CommClosedError
         # As bytes, since Dask would otherwise search the chunk for tasks of its own.
-        future: _Future = client.submit(_run_on_worker, name, pickle.dumps(chunk), pure=False)
+        future: _Future = client.submit(run_on_worker, name, pickle.dumps(chunk), pure=False)
         return future
 
     try:
         client.register_plugin(_plugin(pickle.dumps((work, cancel))), name=name)
+        for fault in client.run(fault_of_worker, on_error="ignore").values():
+            if fault:
+                raise OSError(fault)
         if not threads:
             warn(f"the scheduler at {address} has no workers yet; waiting for them")
         yield submit, width
@@ -161,28 +185,35 @@ def _connect(address: str) -> Any:
 
 
 def _plugin(pickled: bytes) -> Any:
-    """Holds the work on each worker, those that join later included."""
+    """Holds the work on each worker, those that join later included.
+
+    A fault is kept for the first chunk, since one raised in ``setup`` would end a late worker.
+    """
     from distributed import WorkerPlugin
 
     release = __version__
 
     class Work(WorkerPlugin):
-        def setup(self, worker: Any) -> None:
-            import knotalign
+        fault = ""
 
-            if knotalign.__version__ != release:
-                raise OSError(f"a worker has knotalign {knotalign.__version__}, not {release}")
-            self.work, self.cancel = pickle.loads(pickled)
+        def setup(self, worker: Any) -> None:
+            try:
+                import knotalign
+
+                if knotalign.__version__ == release:
+                    self.work, self.cancel = pickle.loads(pickled)
+                else:
+                    self.fault = f"a worker has knotalign {knotalign.__version__}, not {release}"
+            except Exception as error:
+                self.fault = f"a worker cannot load knotalign {release}: {error}"
+
+        def run(self, chunk: bytes) -> Any:
+            if self.fault:
+                raise OSError(self.fault)
+            return self.work(pickle.loads(chunk))
 
         def teardown(self, worker: Any) -> None:
             if hasattr(self, "cancel"):
                 self.cancel()
 
     return Work()
-
-
-def _run_on_worker(name: str, chunk: bytes) -> Any:
-    from distributed import get_worker
-
-    plugin: Any = get_worker().plugins[name]
-    return plugin.work(pickle.loads(chunk))

@@ -1,11 +1,9 @@
 """``knotalign.compare`` and ``knotalign.compare_all``."""
 
 import math
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any
 
@@ -24,6 +22,7 @@ from knotalign.support.errors import InputError, MemoryLimitError, located, phra
 from knotalign.support.executor import chunked, ordered_map, thread_count
 from knotalign.support.limits import check_query
 from knotalign.support.sizes import over_limit, table_bytes
+from knotalign.support.stops import OutOfTimeError, stopped_at
 from knotalign.support.text import counted
 
 _DEFAULT_COSTS = EditCosts()
@@ -87,10 +86,7 @@ def compare(
         time_limit=time_limit,
         max_memory=max_memory,
     )
-    if comparer.weight((a, b)) < 1:  # a thread, there only to leave Ctrl-C free, would take longer
-        return comparer.compare(a, b)
-    (found,) = comparer.results([(a, b)], None)
-    return found
+    return comparer.compare(a, b)
 
 
 def compare_all(
@@ -131,7 +127,6 @@ class _Comparer:
     temperature: float = CompareOption.temperature.default
     time_limit: float | None = CompareOption.time_limit.default
     max_memory: int | str = CompareOption.max_memory.default
-    _timed: set[_core.Budget] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
         CompareOption.check(vars(self))
@@ -152,8 +147,7 @@ class _Comparer:
         self._budget = _core.Budget(self._bytes)
 
     def cancel(self) -> None:
-        for budget in (self._budget, *self._timed):
-            budget.cancel()
+        self._budget.cancel()
 
     def weight(self, pair: tuple[Sequence, Sequence]) -> float:
         """The part of a chunk that a pair takes. Only small, plain ones share a chunk."""
@@ -240,17 +234,15 @@ class _Comparer:
         else:
             from knotalign.methods.compare.parse_tree.solver import solve
         try:
-            with self._until(deadline) as budget:
-                matches = solve(relaxed.problem, budget)
+            with stopped_at(deadline):
+                matches = solve(relaxed.problem, self._budget)
         except MemoryLimitError as error:
             warn(
                 phrase(
                     "{} {}; the relaxation's alignment and bound stand", self.method, error.cause
                 )
             )
-        except RuntimeError:  # the engine's word for a cancelled budget
-            if time.monotonic() < deadline:
-                raise
+        except OutOfTimeError:
             warn(f"{self.method} ran out of time; the relaxation's alignment and bound stand")
         else:
             gain = relaxed.problem.gain(matches)
@@ -258,21 +250,6 @@ class _Comparer:
                 matches=matches, gain=gain, bound=gain, proven=True
             ), self.method
         return relaxed, "relaxation"
-
-    @contextmanager
-    def _until(self, deadline: float) -> Iterator[_core.Budget]:
-        """A budget can be cancelled only once, so a timed pair gets its own share of the memory."""
-        if deadline == math.inf:
-            yield self._budget
-            return
-        self._timed.add(budget := _core.Budget(self._bytes / self.threads))
-        timer = threading.Timer(deadline - time.monotonic() + 1e-3, budget.cancel)
-        timer.start()
-        try:
-            yield budget
-        finally:
-            timer.cancel()
-            self._timed.discard(budget)
 
 
 def _checked(sequence: Sequence, probabilities: bool) -> Sequence:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from knotalign import _core
 from knotalign.methods.compare.problem import Matches, Problem
 from knotalign.profile.profile import Floats
+from knotalign.support.stops import OutOfTimeError, stopped_at
 
 Couples = NDArray[np.int32]
 
@@ -117,6 +118,7 @@ class Incumbent:
             self.after,
             self.margin,
             self.margin if keep is None else -keep - self.tolerance,
+            self.seconds_left(),
             self.budget,
         )
         if left is None:
@@ -127,25 +129,36 @@ class Incumbent:
         ), bound
 
     def descend(
-        self, c: Candidates, rounds: int, *, pace: float = 1.5, keep: float | None = None
+        self,
+        c: Candidates,
+        rounds: int,
+        *,
+        pace: float = 1.5,
+        keep: float | None = None,
+        abandons: bool = False,
     ) -> tuple[Candidates, float, Floats]:
         """Lower the bound, and drop the candidates that cannot come within ``keep`` of the best.
 
         By default only those that could improve on it stay. Returns them, a bound on such
-        improvements, and how often the latest relaxed optima used each.
+        improvements, and how often the latest relaxed optima used each. With ``abandons``, a round
+        that meets the deadline is given up, so the bound may be infinite.
         """
         bound, usage = math.inf, np.zeros(len(c.gains))
         for _ in range(rounds):
             self.work += _STEPS_PER_ROUND * (len(c.gains) + 3 * len(c.links)) + _ROUND_WORK
-            lowest, gain, best, shares, ceilings, used = _core.edit_descend(
-                *self.arrays(c),
-                c.shares,
-                self.gain,
-                self.margin,
-                pace,
-                _STEPS_PER_ROUND,
-                self.budget,
-            )
+            try:
+                with stopped_at(self.deadline if abandons else math.inf):
+                    lowest, gain, best, shares, ceilings, used = _core.edit_descend(
+                        *self.arrays(c),
+                        c.shares,
+                        self.gain,
+                        self.margin,
+                        pace,
+                        _STEPS_PER_ROUND,
+                        self.budget,
+                    )
+            except OutOfTimeError:
+                break
             self.offer(gain, c.cells[best])
             usage = usage / 2 + used
             if lowest >= self.cutoff:
@@ -187,8 +200,8 @@ def relax(
     """Bound the gain by Lagrangian relaxation of the arc matches (Bauer et al. 2007).
 
     Diffusion settles most problems in a few sweeps. Where it stalls, subgradient steps go on. Each
-    is a plain alignment, in O(nm) time and memory at first and less as matches are dropped. The
-    diffusion runs whatever the ``deadline``, a value of ``time.monotonic``.
+    is a plain alignment, in O(nm) time and memory at first and less as matches are dropped. Two
+    sweeps of diffusion run whatever the ``deadline``, a value of ``time.monotonic``.
 
     With ``ties``, the reduced problem keeps every optimum. Without, more is dropped and sooner, and
     a problem that is proven comes back as it was.
@@ -199,7 +212,7 @@ def relax(
         bound = -math.inf
     elif bound >= incumbent.cutoff and incumbent.seconds_left() > 0:
         left, lower, _ = incumbent.descend(
-            left, _ROUNDS_FOR_TIES if ties else _FIRST_ROUNDS, keep=keep
+            left, _ROUNDS_FOR_TIES if ties else _FIRST_ROUNDS, keep=keep, abandons=True
         )
         bound = min(bound, lower)
     if bound < incumbent.cutoff and not ties:
