@@ -8,7 +8,10 @@ import subprocess
 import pytest
 from inputs import COMMAND, designed, random_residues
 
+from knotalign import build
+from knotalign.cli.messages import Bar
 from knotalign.methods.align.aligner import Aligner
+from knotalign.support.shares import listening
 
 KNOTS = designed("(((.[[[.{{{..))).]]]..}}}" * 8, 1)
 OTHER = designed("..((((...[[[[.))))..((..)).]]]]" * 7, 2)
@@ -86,3 +89,13 @@ def test_a_timed_comparison_has_all_the_memory_whatever_the_threads(run, write):
     one, many = (run(*arguments, "--threads", threads) for threads in (1, 1000))
     assert one == many
     assert json.loads(many.out)["method"] == "fpt"
+
+
+@pytest.mark.parametrize(("families", "shown"), [(1, 2 / 3), (2, 0)])
+def test_the_bar_of_a_single_family_follows_its_calibration(families, shown):
+    display = pytest.importorskip("rich.progress").Progress(disable=True)
+    bar = Bar(display)
+    bar.restart("building", lambda: families)
+    with listening(bar.show_share):
+        build(designed("(((.[[[..))).]]]"))
+    assert display.tasks[0].completed == shown

@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING
 
 from knotalign.support.errors import FailedRecord, wording
+from knotalign.support.shares import listening
 from knotalign.support.text import printable
 
 if TYPE_CHECKING:
@@ -59,6 +60,13 @@ class Bar:
                 total = done
             self._display.update(task.id, advance=1, completed=done, total=total)
 
+    def show_share(self, share: float) -> None:
+        """If there is only one item, the bar shows how far that has come."""
+        if self._display:
+            for task in self._display.tasks:
+                if task.total == 1 and not task.finished:
+                    self._display.update(task.id, completed=share)
+
     def restart(self, label: str, count_total: Callable[[], int | None]) -> None:
         """Begin the next phase of the work."""
         if self._display:
@@ -84,4 +92,5 @@ def progress(
             stack.enter_context(display)
         bar = Bar(display)
         bar.restart(label, count_total)
+        stack.enter_context(listening(bar.show_share))
         yield bar

@@ -20,6 +20,7 @@ from knotalign.methods.search.statistics import Plan, Statistics, tail_location,
 from knotalign.methods.search.text import Text
 from knotalign.methods.search.windows import Window
 from knotalign.profile.model import Model
+from knotalign.support.shares import in_shares
 
 # All were chosen by hand.
 _STEM_FILTER_SHARE = 0.5  # of the chance windows, what the stem filter passes
@@ -47,7 +48,10 @@ def calibrate(
     plan = Plan.of(filters.expected_nats(model._counts), model.structure.length)
     scorer = KnottedScorer(model, replace(settings, filters=False), statistics.UNCORRECTED)
     ungapped, forward, stems, samples = zip(
-        *(_simulate(filters, scorer, settings, plan, gc, budget) for gc in statistics.GC_LEVELS),
+        *(
+            _simulate(filters, scorer, settings, plan, gc, budget)
+            for gc in in_shares(statistics.GC_LEVELS)
+        ),
         strict=True,
     )
     slope = statistics.LOCAL_SLOPE if settings.sums_locally else tail_slope(list(samples))
