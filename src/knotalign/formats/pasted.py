@@ -58,7 +58,7 @@ def _typed_line(line: str) -> str:
 
 def unwrapping(head: list[str]) -> Mend | None:
     """What takes off the outermost wrapping that a file's first lines show, if they show one."""
-    replied = head[1:] if head[0].endswith(":") else head  # "… wrote:"
+    replied = head if head[0].startswith(">") else head[1:]  # under "… wrote:"
     if len(replied) > 1 and all(map(_REPLY.match, replied)):
         return lambda text: _REPLY.sub("", text)
     data = "\n".join(line for line in head if not _PROSE.match(line))

@@ -12,7 +12,7 @@ from knotalign.formats.parameters.stored import parse_models
 from knotalign.formats.pasted import as_typed, unwrapping, without_invisibles
 from knotalign.formats.records import flat_files
 from knotalign.formats.records.fasta import PlainRecords, parse_fasta
-from knotalign.formats.records.letters import holds_sequence, looks_like_sequence, quoted
+from knotalign.formats.records.letters import has_words, holds_sequence, looks_like_sequence, quoted
 from knotalign.formats.records.row import Row
 from knotalign.formats.source import Blocks, Lines, numbered_lines
 from knotalign.profile.model import Model
@@ -50,6 +50,7 @@ _MODULES = {
 # Every character counts in these, so they are not taken for pasted text.
 _VERBATIM = ("model", "fastq", "gfa", "graphml", "rnaml", "dot-plot", "coordinates", "cm")
 _UNDER_A_NAME = ("stockholm", "clustal", "ct")  # people put a '>' line above these too
+_NAMED_ROWS = ("table", "selex")  # any two words may pass for a row of these
 _WRAPPINGS = 4  # the most layers of quoting and markup that are taken off; chosen by hand
 _TITLES_ABOVE_BARE = 3  # more lines of text above a bare sequence are some other format; by hand
 _SHORT = 10  # fewer bases than this, such as GATA, may be a title; chosen by hand
@@ -112,6 +113,8 @@ def _find(head: list[str]) -> tuple[str | None, int]:
         if line.startswith(">"):
             return _under_header(rest, start)
         if name := _claimed(rest):
+            if name in _NAMED_ROWS and _is_title_above_rows(name, rest):
+                continue
             return name, start
         if line.startswith(_COMMENT):
             continue
@@ -133,6 +136,20 @@ def _claimed(head: list[str]) -> str | None:
     if flat := flat_files.format_of(head):
         return flat
     return next((name for name in _MODULES if _module(name).recognises(head)), None)
+
+
+def _is_title_above_rows(name: str, head: list[str]) -> bool:
+    """Whether the first line, which could be a row or a table's heading, is a title."""
+    if head[0].startswith(_COMMENT) or holds_sequence(head[0]):
+        return False
+    if name == "selex":
+        return has_words(head[0].split(None, 1)[-1]) or len(head[0].split()) == 1
+    for start in range(1, min(len(head), _TITLES_ABOVE_BARE + 1)):
+        if _claimed(head[start:]) not in (None, "table"):
+            return True
+        if holds_sequence(head[start]):
+            break
+    return False
 
 
 def _under_header(head: list[str], start: int) -> tuple[str, int]:
