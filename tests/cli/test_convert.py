@@ -89,7 +89,7 @@ def test_a_sequence_comes_back(tmp_path_factory, format, data):
         assert list(read_sequences(path)) == [sequence]
 
 
-@pytest.mark.parametrize("format", ["stockholm", "clustal", "pasta", "fasta"])
+@pytest.mark.parametrize("format", ["stockholm", "locarna", "pasta", "fasta"])
 @settings(max_examples=30)
 @given(data=st.data())
 def test_an_alignment_comes_back(tmp_path_factory, format, data):
@@ -147,7 +147,7 @@ def test_rows_lose_only_half_pairs(run, write):
     assert "lines of annotation" in err
 
 
-@pytest.mark.parametrize("format", ["stockholm", "vienna", "dbn", "clustal"])
+@pytest.mark.parametrize("format", ["stockholm", "vienna", "dbn", "locarna"])
 def test_too_many_layers(run, write, tmp_path, format):
     tangle = Sequence("tangle", "G" * 80, Structure(80, [(i, i + 40) for i in range(40)]))
     out = tmp_path / "out"
@@ -177,7 +177,7 @@ def test_pasta_numbers_its_stems(write):
         written(Sequence("a", "GC" * 300, Structure.from_brackets("()" * 300)), "pasta")
 
 
-@pytest.mark.parametrize("format", ["stockholm", "clustal", "pasta"])
+@pytest.mark.parametrize("format", ["stockholm", "clustal", "locarna", "pasta"])
 def test_names_are_escaped_and_kept_whole(write, format):
     family = Alignment(("a b", "a_b", "#S", "//", "x" * 300), ("GC",) * 5)
     (back,) = read_alignments(write(written(family, format)))

@@ -7,17 +7,26 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple, TextIO, cast
 
 from knotalign.results.writers import formats_of, implied_format, write_as
 from knotalign.support.errors import InputError
-from knotalign.support.output import descriptor, open_output
+from knotalign.support.output import (
+    check_not_input,
+    check_writable,
+    descriptor,
+    identity,
+    is_stream,
+    open_together,
+    protecting,
+)
 
 # Flags that name a further output, by their attribute.
 _OTHER_OUTPUTS = {"posteriors": "--posteriors", "tblout": "--tblout", "alignments": "-A"}
 # Flags that take a shipped name or a file, so that their metavar is not FILE.
 _NAME_OR_FILE = ("grammar", "parameters", "scoring")
+# The metavars of arguments that name a record. Any other text may be the path of an input.
+_RECORD_NAMES = ("NAME", "NAME|N")
 
 
 def add_output(
@@ -70,29 +79,59 @@ def formats(options: argparse.Namespace) -> set[str]:
     return {format for _, format in destinations(options)}
 
 
-def check_destinations(options: argparse.Namespace) -> None:
-    """No two outputs may be one file, and none may be an input."""
-    if "output" not in options:
-        return
-    outputs = [("-o", path) for path, _ in destinations(options)]
-    outputs += _other_outputs(options)
+def journal(options: argparse.Namespace) -> str | None:
+    """Where a command that can be resumed keeps its journal: beside its first regular file."""
+    if "resume" not in options:
+        return None
+    return next((f"{path}.journal" for _, path in _outputs(options) if not is_stream(path)), None)
+
+
+def _outputs(options: argparse.Namespace) -> list[tuple[str, str]]:
+    return [*(("-o", path) for path, _ in destinations(options)), *_other_outputs(options)]
+
+
+def _inputs(options: argparse.Namespace) -> Iterator[str]:
+    """Every text on the command line that is not known to be something else.
+
+    So a new flag's file is protected unasked, and cannot be overwritten until it is declared an output.
+    """
+    for action in options.parser._actions:
+        is_output = action.option_strings and action.dest in ("output", *_OTHER_OUTPUTS)
+        given = getattr(options, action.dest, None)
+        if (
+            is_output
+            or action.choices
+            or action.metavar in _RECORD_NAMES
+            or given == action.default
+        ):
+            continue
+        for each in given if isinstance(given, list | tuple) else [given]:
+            is_shipped = action.dest in _NAME_OR_FILE and each in ("default", "licorna")
+            if isinstance(each, str | os.PathLike) and not is_shipped:
+                yield os.fspath(each)
+
+
+@contextmanager
+def guarded(options: argparse.Namespace) -> Iterator[None]:
+    """Check before the work that each output can be written, and is no input and no other output."""
+    with protecting(_inputs(options)):
+        _check_destinations(options)
+        yield
+
+
+def _check_destinations(options: argparse.Namespace) -> None:
     if options.format and options.format not in formats(options):
         raise InputError(
             f"each -o has its format from its extension, so --format {options.format} is for none"
         )
-    sources = [
-        Path(source)
-        for action in filter(takes_a_file, options.parser._actions)
-        if not action.option_strings or action.dest not in ("output", *_OTHER_OUTPUTS)
-        if (given := getattr(options, action.dest))
-        for source in ([given] if isinstance(given, str) else given)
-        if not (action.dest in _NAME_OR_FILE and source in ("default", "licorna"))
-    ]
+    check_not_input("-", "the redirection")
+    outputs = _outputs(options)
+    if kept := journal(options):
+        outputs.append(("the journal", kept))
     taken: dict[object, str] = {}
     for flag, path in outputs:
-        number = descriptor(path)
-        place = Path(path).resolve() if number is None else number
-        if place in taken and place != Path(os.devnull):
+        place = identity(path)
+        if place in taken and place != os.devnull:
             if flag == "-o":
                 raise InputError("-o names it twice", path)
             if taken[place] == "-o":
@@ -101,8 +140,9 @@ def check_destinations(options: argparse.Namespace) -> None:
                 )
             raise InputError(f"{taken[place]} and {flag} would go to the same file")
         taken[place] = flag
-        if Path(path).is_file() and any(each.is_file() and each.samefile(path) for each in sources):
-            raise InputError(f"it is an input, and {flag} would replace it", path)
+        check_writable(path, flag)
+        if not is_stream(path) and place == identity("/dev/stderr"):
+            raise InputError(f"standard error goes there, and {flag} would replace it", path)
 
 
 class Outputs(NamedTuple):
@@ -134,7 +174,8 @@ def open_outputs(options: argparse.Namespace) -> Iterator[Outputs]:
     if table := getattr(options, "posteriors", None):
         wanted.append((table, "posteriors"))
     with ExitStack() as stack:
-        files = [(stack.enter_context(open_output(path)), format) for path, format in wanted]
+        opened = stack.enter_context(open_together(path for path, _ in wanted))
+        files = [(out, format) for out, (_, format) in zip(opened, wanted, strict=True)]
         out, format = files[0]
         is_default = not (options.format or options.output) and options.result_type != "Sequence"
         if is_default and format in ("stockholm", "vienna") and out.isatty():

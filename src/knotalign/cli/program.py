@@ -5,9 +5,11 @@ import atexit
 import gc
 import io
 import os
+import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 
 from knotalign.cli import (
     align,
@@ -30,7 +32,7 @@ from knotalign.cli import (
     train,
 )
 from knotalign.cli.messages import Failures, Status, say
-from knotalign.cli.output import check_destinations
+from knotalign.cli.output import guarded
 from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
 from knotalign.support.version import __version__
 
@@ -71,6 +73,33 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+class _Stopped(KeyboardInterrupt):
+    """A signal, whose number is the argument, ends the run as Ctrl-C does."""
+
+
+@contextmanager
+def _stopping_on_signals() -> Iterator[None]:
+    def stop(number: int, _: object) -> None:
+        if not isinstance(sys.exception(), KeyboardInterrupt):  # else it is cleaning up already
+            raise _Stopped(number)
+
+    with ExitStack() as stack:
+        with suppress(ValueError):  # only the main thread may set handlers
+            for each in (signal.SIGTERM, signal.SIGHUP):
+                if signal.getsignal(each) == signal.SIG_DFL:  # nohup's choice stands
+                    signal.signal(each, stop)
+                    stack.callback(signal.signal, each, signal.SIG_DFL)
+        yield
+
+
+def _flush_or_discard() -> None:
+    """If standard output has failed, keep the interpreter's last flush from failing too."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     # Matrices here are small, and idle BLAS threads would compete with the engine's.
@@ -85,18 +114,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
             failures = Failures()
             warnings.showwarning = lambda message, *_, **__: failures.show_warning(message)
             options = build_parser().parse_args(arguments)
-            check_destinations(options)
-            return int(options.run(options) or failures.status)
+            if "output" not in options:  # the server, which sees to its own signals
+                return int(options.run(options))
+            with _stopping_on_signals(), guarded(options):
+                return int(options.run(options) or failures.status)
     except (InputError, MemoryLimitError) as error:
         say("error", error)
         return Status.BAD_INPUT
+    except _Stopped as stop:
+        return 128 + int(stop.args[0])
     except KeyboardInterrupt:
         return Status.INTERRUPTED
     except BrokenPipeError:
-        # The reader has gone. Keep the interpreter's last flush from failing too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _flush_or_discard()
         return Status.BROKEN_PIPE
     except OSError as error:
+        _flush_or_discard()
         say("error", error)
         return Status.SYSTEM_ERROR
     except MemoryError:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from knotalign.cli import flags, infernal, output
 from knotalign.cli.messages import progress, say
 from knotalign.support.errors import InputError, warn
-from knotalign.support.output import check_writable, is_stream, open_output
+from knotalign.support.output import open_together
 
 if TYPE_CHECKING:
     from knotalign import Hit, ScanResult, SearchResult
@@ -26,7 +26,7 @@ def add_flags(parser: argparse.ArgumentParser, *, scans: bool) -> None:
 
 
 class Run:
-    """Checks every path when it is made, so that no work is lost to a mistyped one."""
+    """Checks every input when it is made, so that no work is lost to a mistyped one."""
 
     def __init__(self, options: argparse.Namespace, queries: str, databases: list[str]) -> None:
         from knotalign.cli.databases import check_inputs
@@ -37,10 +37,8 @@ class Run:
         check_inputs(databases)
         self._outputs = output.destinations(options)
         self._outputs += [(options.tblout, "tblout")] if options.tblout else []
-        paths = [*(path for path, _ in self._outputs), *filter(None, [options.alignments])]
-        for path in paths:
-            check_writable(path)
-        self._journal = next((Path(f"{p}.journal") for p in paths if not is_stream(p)), None)
+        journal = output.journal(options)
+        self._journal = Path(journal) if journal else None
         if options.resume and self._journal is None:
             raise InputError("--resume needs the -o FILE of the search that was interrupted")
         self.clans = read_clans(options.clanin) if options.clanin else None
@@ -84,15 +82,15 @@ class Run:
         options, included = self._options, self._included()
         layout = infernal.layout(options)
         extras = layout | {"clans": self.clans, "included": included}
-        with ExitStack() as stack:
-            for path, format in self._outputs:
-                if path != os.devnull:
-                    out = stack.enter_context(open_output(path))
-                    write_as(options.result_type, format, results, out, **extras)
+        wanted = [(path, format) for path, format in self._outputs if path != os.devnull]
+        paths = [*(path for path, _ in wanted), *filter(None, [options.alignments])]
+        with open_together(paths) as files:
+            for out, (_, format) in zip(files, wanted, strict=False):
+                write_as(options.result_type, format, results, out, **extras)
             if options.alignments:
                 write_alignments(
                     [replace(each, hits=tuple(filter(included, each.hits))) for each in results],
-                    stack.enter_context(open_output(options.alignments)),
+                    files[-1],
                     format=infernal.alignment_format(options),
                     **{name: layout[name] for name in ("dnaout", "matchonly", "noprob")},
                 )

@@ -95,7 +95,7 @@ def formats_and_records_of(
                 aligned = builder.alignment(rows)
                 yield "a2m" if aligned.column_annotations else "aligned-fasta", aligned
                 return
-        for name, each in chain(held, entries):
+        for name, each in builder.watching(chain(held, entries)):
             yield from zip(repeat(name), _records(each, builder))
 
 
@@ -111,7 +111,7 @@ def read_as_named(source: Source) -> Iterator[Sequence]:
 
 def _sequences(source: Source, *, renames: bool) -> Iterator[Sequence]:
     with RecordBuilder(source, renames=renames) as builder:
-        for _, entry in _named_entries(source):
+        for _, entry in builder.watching(_named_entries(source)):
             if isinstance(entry, PlainRecords):
                 yield from builder.sequences(entry)
             elif isinstance(entry, Row):
@@ -150,6 +150,7 @@ def read_collections(source: Source) -> list[Alignment | list[Sequence]]:
         same_length = len({len(row.text) for row in rows}) == 1
         if has_gaps or (same_length and not any(row.structure for row in rows)):
             return [builder.alignment(rows)]
+        builder.reserve([*(row.name for row in rows), *(each.names[0] for each in alignments)])
         singles = (builder.admit(next(alignment.sequences())) for alignment in alignments)
         return [list(filter(None, (*map(builder.sequence, rows), *singles)))]
 

@@ -8,6 +8,7 @@ from typing import TextIO
 Fields = Mapping[str, object]
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+_FORMULA = re.compile(r"""[ ']*[-=+@"]""")  # after quotes too, so that adding one can be undone
 
 
 def write_json(records: Iterable[Fields], out: TextIO) -> None:
@@ -16,17 +17,23 @@ def write_json(records: Iterable[Fields], out: TextIO) -> None:
 
 
 def write_tsv(
-    records: Iterable[Fields], columns: Iterable[str], out: TextIO, names: Iterable[str] = ()
+    records: Iterable[Fields], columns: Iterable[str], out: TextIO, rows: Iterable[str] = ()
 ) -> None:
-    """Write a header and rows. The ``names`` columns hold users' text, which must stay text."""
-    columns, names = list(columns), set(names)
+    """Write a header and lines, of which no cell is a formula to a spreadsheet.
+
+    The columns named in ``rows`` hold gapped rows. A quote would shift those against each other, so
+    their leading gaps are written as ``.``.
+    """
+    columns, rows = list(columns), set(rows)
+
+    def cell(key: str, value: object) -> str:
+        if not isinstance(value, str):
+            return _cell(value)
+        return text_cell(value.lstrip("-").rjust(len(value), ".") if key in rows else value)
+
     out.write("\t".join(columns) + "\n")
     for record in records:
-        cells = (
-            text_cell(str(record[key])) if key in names else _cell(record.get(key))
-            for key in columns
-        )
-        out.write("\t".join(cells) + "\n")
+        out.write("\t".join(cell(key, record.get(key)) for key in columns) + "\n")
 
 
 def write_table(rows: Iterable[Iterable[object]], out: TextIO) -> None:
@@ -52,4 +59,5 @@ def text_cell(name: str) -> str:
     >>> text_cell("=1+1")
     "'=1+1"
     """
-    return "'" * name.startswith(("=", "+", "-", "@", '"')) + _cell(name)
+    text = _cell(name)
+    return "'" * bool(_FORMULA.match(text)) + text

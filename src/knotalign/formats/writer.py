@@ -129,6 +129,7 @@ def _bracketed(sequence: Sequence, format: str) -> str:
 _ALIGNMENT_WRITERS: dict[str, Callable[[Alignment, TextIO], None]] = {
     "stockholm": stockholm.write,
     "clustal": clustal.write,
+    "locarna": clustal.write,
     "pasta": pasta.write,
     "phylip": phylip.write,
     "a2m": a2m.write,

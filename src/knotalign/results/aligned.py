@@ -37,7 +37,7 @@ def write_json(results: Aligned, out: TextIO) -> None:
 
 
 def write_tsv(results: Aligned, out: TextIO) -> None:
-    tables.write_tsv(_records(results), _FIELDS, out, names=("query", "target"))
+    tables.write_tsv(_records(results), _FIELDS, out, rows=("query_row", "target_row"))
 
 
 def write_vienna(results: Aligned, out: TextIO) -> None:

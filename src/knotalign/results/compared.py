@@ -24,7 +24,7 @@ def write_json(results: Iterable[Comparison], out: TextIO) -> None:
 
 
 def write_tsv(results: Iterable[Comparison], out: TextIO) -> None:
-    tables.write_tsv(map(_fields, results), _COLUMNS, out, names=("a", "b"))
+    tables.write_tsv(map(_fields, results), _COLUMNS, out, rows=("a_row", "b_row"))
 
 
 def write_stockholm(results: Iterable[Comparison], out: TextIO) -> None:

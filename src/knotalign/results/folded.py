@@ -12,6 +12,11 @@ from knotalign.methods.fold.result import Folded, annotated, labelled
 from knotalign.support.errors import InputError, phrase
 from knotalign.support.options import use_format
 
+_COLUMNS = (
+    *("name", "sequence", "structure", "method", "rank"),
+    *("probability", "log_probability", "log_partition", "confidence"),
+)
+
 
 def write_structures(results: Iterable[Folded], out: TextIO, *, format: str) -> None:
     if format == "bpseq" and len(results := list(islice(results, 2))) > 1:
@@ -23,6 +28,10 @@ def write_structures(results: Iterable[Folded], out: TextIO, *, format: str) -> 
 
 def write_json(results: Iterable[Folded], out: TextIO) -> None:
     tables.write_json(map(_fields, results), out)
+
+
+def write_tsv(results: Iterable[Folded], out: TextIO) -> None:
+    tables.write_tsv(map(_fields, results), _COLUMNS, out)
 
 
 def write_stockholm(results: Iterable[Folded], out: TextIO) -> None:

@@ -138,6 +138,15 @@ def _write_features(
 
 
 def write_bed(results: Searched, out: TextIO) -> None:
+    changed = {}
     for hit in hits_of(results):
+        if (target := row_name(hit.target)) != hit.target:
+            changed[hit.target] = target
         name, score = row_name(hit.query.name), min(max(round(hit.score), 0), 1000)
-        print(row_name(hit.target), hit.start, hit.end, name, score, hit.strand, sep="\t", file=out)
+        print(target, hit.start, hit.end, name, score, hit.strand, sep="\t", file=out)
+    if changed:
+        old, new = next(iter(changed.items()))
+        warn(
+            f"BED cannot hold {counted(len(changed), 'sequence name')}, such as {old}, written as "
+            f"{new}; other programs will not find those sequences, so consider renaming them"
+        )

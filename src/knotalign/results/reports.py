@@ -77,7 +77,7 @@ def write_score_json(rows: Iterable[ScoredRow], out: TextIO) -> None:
 
 def write_score_tsv(rows: Iterable[ScoredRow], out: TextIO) -> None:
     columns = "query", "target", "score"
-    write_tsv(map(_score_fields, rows), columns, out, names=columns[:2])
+    write_tsv(map(_score_fields, rows), columns, out)
 
 
 def _score_fields(row: ScoredRow) -> Fields:

@@ -42,6 +42,7 @@ FORMATS = {
     "fasta": Format("FASTA", (".fa", ".fasta", ".afa", ".fna")),
     "a2m": Format("A2M", (".a2m",)),
     "clustal": Format("Clustal", (".aln", ".clustal", ".clw")),
+    "locarna": Format("Clustal for LocARNA"),
     "vienna": Format("Dot-bracket", (".dbn", ".db", ".vienna")),
     "dbn": Format("bpRNA dot-bracket"),
     "ct": Format("CT", (".ct",)),
@@ -83,7 +84,7 @@ _VIEWS = {"html": "views.html.write_page", "text": "views.terminal.write_text"}
 _MATCHES = {"posteriors": "results.posteriors.write_matches"}
 _CONVERTED = ResultType(
     "convert",
-    _each("stockholm vienna dbn ct bpseq fasta clustal a2m phylip", _RECORDS)
+    _each("stockholm vienna dbn ct bpseq fasta clustal locarna a2m phylip", _RECORDS)
     | _each("pasta rnaml gfa graphml", _RECORDS)
     | _VIEWS,
 )
@@ -125,12 +126,13 @@ WRITERS = {
     "AlignmentGraph": ResultType(
         "msa",
         _each("stockholm json", "results.multiple.write_{}")
-        | _each("fasta clustal a2m phylip gfa graphml", _RECORDS)
+        | _each("fasta clustal locarna a2m phylip gfa graphml", _RECORDS)
         | _VIEWS,
     ),
     "Folded": ResultType(
         "fold",
-        {"vienna": "results.folded.write_structures", "json": "results.folded.write_json"}
+        {"vienna": "results.folded.write_structures"}
+        | _each("json tsv", "results.folded.write_{}")
         | _each("ct bpseq", "results.folded.write_structures")
         | {"stockholm": "results.folded.write_stockholm"}
         | _VIEWS

@@ -1,8 +1,10 @@
 """Rows to objects, with a count of what had to change on the way."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +18,8 @@ from knotalign.rna.sequence import Sequence, unchecked_sequences
 from knotalign.rna.structure import restricted
 from knotalign.support.errors import FailedRecord, InputError, located, warn
 from knotalign.support.unique_names import UniqueNames
+
+_E = TypeVar("_E")
 
 _EXAMPLES = 5  # the most names in one warning; chosen by hand
 
@@ -48,6 +52,18 @@ class RecordBuilder:
         self._names = UniqueNames()
         self._corrections = Corrections("record")
         self._admitted = self._empty = self._failed = 0
+
+    def reserve(self, names: Iterable[str]) -> None:
+        self._names.reserve(names)
+
+    def watching(self, entries: Iterable[tuple[str, _E]]) -> Iterator[tuple[str, _E]]:
+        """The entries with their formats. A repeated name then never becomes a later record's."""
+
+        def names_of(named: tuple[str, Any]) -> Iterable[str]:
+            entry = getattr(named[1], "seed", named[1])
+            return [entry.name] if isinstance(entry, Row) else entry.names
+
+        return self._names.watching(entries, names_of)
 
     def sequence(self, row: Row) -> Sequence | None:
         if row.fault:
@@ -101,6 +117,7 @@ class RecordBuilder:
         if not any(ungapped(row.text) for row in rows):
             raise InputError("every sequence in the file is empty", self._source)
         reference = a2m.reference_line(rows)
+        self.reserve(row.name for row in rows)
         named = {self._unique(row.name): row for row in rows}
         with located(self._source):
             return Alignment(

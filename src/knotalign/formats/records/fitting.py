@@ -39,7 +39,8 @@ CAPACITIES = {
     "ct": _Capacity("CT", breaks=True),
     "bpseq": _Capacity("BPSEQ", one_record=True),
     "fasta": _Capacity("FASTA", partners=0, breaks=True),
-    "clustal": _Capacity("Clustal", one_record=True),
+    "clustal": _Capacity("plain Clustal", partners=0, one_record=True),
+    "locarna": _Capacity("LocARNA's Clustal", one_record=True),
     "phylip": _Capacity("PHYLIP", partners=0, one_record=True),
     "a2m": _Capacity("A2M", partners=0, one_record=True),
     "pasta": _Capacity("pasta", one_record=True),
@@ -189,12 +190,14 @@ def fitted_alignment(record: Record, format: str, losses: Losses) -> Alignment:
     kept = {
         tag: text
         for tag, text in columns.items()
-        if (format == "clustal" and clustal.LOCARNA_TAG.fullmatch(tag))
+        if (format == "locarna" and clustal.LOCARNA_TAG.fullmatch(tag))
         or (format, tag) == ("a2m", "RF")
     }
     others = {tag: text for tag, text in columns.items() if tag not in kept}
     record = _with_descriptions_only(replace(record, column_annotations=others), losses)
-    if format in ("clustal", "phylip"):
+    if format == "clustal":
+        consensus = None
+    if format in ("clustal", "locarna", "phylip"):
         losses.count("description(|s)", len(record.sequence_annotations))
     return _with_safe_names(
         replace(record, structure=consensus, row_structures={}, column_annotations=kept)

@@ -7,7 +7,7 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.formats.records.blocks import RowDraft, RowKey, Track
+from knotalign.formats.records.blocks import RowDraft, RowKey, Track, dashed
 from knotalign.formats.records.builder import Corrections
 from knotalign.formats.records.names import row_name
 from knotalign.formats.source import Lines
@@ -164,7 +164,8 @@ def write(alignment: Alignment, out: TextIO) -> None:
         name: [(name, row)] for name, row in zip(alignment.names, alignment.rows, strict=True)
     }
     for name, structure in alignment.row_structures.items():
-        tracks.setdefault(name, []).append((f"#=GR {name} SS", structure.to_wuss()))
+        own = tracks[name]
+        own.append((f"#=GR {name} SS", _row_wuss(structure, own[0][1])))
     for (name, tag), text in alignment.residue_annotations.items():
         tracks.setdefault(name, []).append((f"#=GR {name} {tag}", text))
     lines = [line for own in tracks.values() for line in own]
@@ -173,6 +174,16 @@ def write(alignment: Alignment, out: TextIO) -> None:
     lines += [(f"#=GC {tag}", text) for tag, text in alignment.column_annotations.items()]
     width = max(len(label) for label, _ in lines)
     lay_out(features, alignment.sequence_annotations, lines, width, out)
+
+
+def _row_wuss(structure: Structure, row: str) -> str:
+    """In a ``#=GR`` line, Biopython takes ``.`` for a gap, so an unpaired residue gets ``:``.
+
+    >>> _row_wuss(Structure(5, [(0, 4)]), "GA-AC")
+    '<:.:>'
+    """
+    marks = zip(structure.to_wuss(), dashed(row), strict=True)
+    return "".join(":" if mark == "." and letter != "-" else mark for mark, letter in marks)
 
 
 def lay_out(

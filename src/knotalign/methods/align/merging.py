@@ -43,8 +43,10 @@ class MergedAlignment:
 
     def __init__(self, query: Model, *, include_seed: bool = False) -> None:
         self.query = query
-        self.name_width = 0
+        self._name_width = 0
         self.pruned = False
+        self._waiting: list[str] = []
+        self._settled: list[str] = []
         self._renamed = 0
         self._widths = np.zeros(query.structure.length + 1, dtype=np.int32)
         self._spool = SpooledTemporaryFile(_SPOOLED_BYTES)  # noqa: SIM115
@@ -63,6 +65,7 @@ class MergedAlignment:
         self.add_row(name, target.description, target.residues, found.matches, found.confidence)
 
     def report_renamed(self) -> None:
+        self._settle_names()
         if self._renamed:
             warn(f"added a suffix to names that an earlier row has too ({self._renamed})")
 
@@ -78,10 +81,11 @@ class MergedAlignment:
         matches: NDArray[np.int32],
         confidence: NDArray[np.float32] | None = None,
     ) -> None:
-        wanted = row_name(name)
-        name = self._names.claim(wanted)
-        self._renamed += name != wanted
-        self.name_width = max(self.name_width, len(name))
+        if name == row_name(name) and self._names.claim_new([name]):
+            self._name_width = max(self._name_width, len(name))
+        else:
+            self._waiting.append(row_name(name))
+            name = ""
         inserted = insertion_lengths(matches, len(residues))
         np.maximum(self._widths, inserted, out=self._widths)
         digits = None
@@ -99,10 +103,26 @@ class MergedAlignment:
         self._spool.write(len(packed).to_bytes(8) + packed)
         self._count += 1
 
+    def _settle_names(self) -> None:
+        """A row gets a new name only once all rows are known, so that it takes no other's."""
+        for wanted in self._waiting:
+            self._settled.append(name := self._names.claim(wanted))
+            self._renamed += name != wanted
+            self._name_width = max(self._name_width, len(name))
+        self._waiting.clear()
+
+    @property
+    def name_width(self) -> int:
+        self._settle_names()
+        return self._name_width
+
     def _records(self) -> Iterator[tuple[str, str, bytes, bytes, bytes, bytes | None]]:
+        self._settle_names()
+        settled = iter(self._settled)
         self._spool.seek(0)
         for _ in range(self._count):
-            yield marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
+            record = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
+            yield record if record[0] else (next(settled), *record[1:])
 
     def descriptions(self) -> Iterator[tuple[str, str]]:
         return ((name, description) for name, description, *_ in self._records() if description)

@@ -100,6 +100,7 @@ def _checked(groups: list[Group]) -> list[Group]:
         raise InputError("there are no sequences to align")
     numbers, renamed = count(1), []
     with closing(UniqueNames()) as names:
+        names.reserve(member.name for members, _ in groups for member in members)
         for members, _ in groups:
             for index, (member, number) in enumerate(zip(members, numbers, strict=False)):
                 name = names.claim(member.name or f"sequence_{number}")
