@@ -11,7 +11,7 @@ from benchmarks.cases import SHARED
 from knotalign import InputError, read_alignments, read_sequences, write
 from knotalign.formats.records.blocks import dashed
 
-FORMATS = ("stockholm", "clustal", "pasta", "fasta", "vienna", "ct", "rnaml", "dbn", "bpseq")
+FORMATS = ("stockholm", "locarna", "pasta", "fasta", "vienna", "ct", "rnaml", "dbn", "bpseq")
 
 
 def families(knotted):
@@ -24,7 +24,7 @@ def families(knotted):
 
 def survives(family, format, path, rows=None):
     """Whether all that the format holds comes back. Formats of sequences take so many ``rows``."""
-    if format in ("stockholm", "clustal", "pasta", "fasta"):
+    if format in ("stockholm", "locarna", "pasta", "fasta"):
         write(family, path, format=format)
         (back,) = read_alignments(path)
         if format == "stockholm":

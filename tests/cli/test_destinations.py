@@ -15,6 +15,7 @@ from inputs import COMMAND, QUERY, TARGETS
 
 import knotalign
 from knotalign.cli import output, program
+from knotalign.profile.trained import default_scoring
 from knotalign.support import output as destinations
 from knotalign.support.errors import InputError
 from knotalign.support.output import open_output, open_together
@@ -103,7 +104,7 @@ def test_redirections_are_known(line, cause):
 @pytest.mark.parametrize(
     "line",
     [
-        "align k.dbn k.dbn --scoring x -o x",
+        "align k.dbn k.dbn --scoring my.json -o my.json",
         "align k.dbn k.dbn --matrix x -o x",
         "align k.dbn x --posteriors x",
         "fold k.dbn --parameters x -o soft",
@@ -118,6 +119,7 @@ def test_no_input_is_overwritten(run, line):
     Path("soft").symlink_to("x")
     Path("hard").hardlink_to("x")
     Path("out.journal").write_text(KNOT)
+    knotalign.write_scoring(default_scoring(), "my.json")
     before = files()
     outcome = run(*line.split())
     assert outcome.status == 2
@@ -136,7 +138,7 @@ def test_no_two_outputs_are_one_file(run, tail):
 
 def test_a_new_flag_is_protected_unasked():
     parser = program.build_parser().parse_args(["convert", "x"]).parser
-    parser.add_argument("--new")
+    parser.add_argument("--new", type=len)
     options = parser.parse_args(["x", "--new", "k.dbn"])
     with output.guarded(options), pytest.raises(InputError, match="it is an input"):
         put("k.dbn")

@@ -1,6 +1,7 @@
 """Each output format, read by the programs that people hand it to."""
 
 import csv
+import io
 import os
 import re
 import shutil
@@ -44,6 +45,10 @@ def consume(program, *arguments):
     return done.stdout
 
 
+def text(path):
+    return io.StringIO(Path(path).read_text())
+
+
 def fasta(names, sequences):
     return "".join(f">{n} a note\n{s}\n" for n, s in zip(names, sequences, strict=True))
 
@@ -62,8 +67,8 @@ def folder(tmp_path_factory):
         "b.fa": fasta(["=b"], [KNOT[37:]]),
         "genome.fa": fasta(NAMES, (each.replace("U", "T") for each in contigs)),
     }
-    for name, text in inputs.items():
-        (folder / name).write_text(text)
+    for name, content in inputs.items():
+        (folder / name).write_text(content)
     return folder
 
 
@@ -87,7 +92,7 @@ def test_biopython_reads_alignments(made, command, extension):
     ours = list(knotalign.read(path))
     assert len(ours[0].rows) == RUNS[command][2]
     for own, old, new in zip(
-        ours, AlignIO.parse(path, format), Align.parse(path, format), strict=True
+        ours, AlignIO.parse(text(path), format), Align.parse(text(path), format), strict=True
     ):
         rows = [row.replace(".", "-").upper() for row in own.rows]
         assert [each.id for each in old] == [each.id for each in new.sequences] == list(own.names)
@@ -109,7 +114,7 @@ def test_hmmer_and_infernal_build_from_alignments(made, command, extension):
 @pytest.mark.parametrize("command", ["convert", "align", "msa"])
 def test_biopython_reads_aligned_fasta(made, command):
     (ours,) = knotalign.read(made(command, "sto"))
-    theirs = AlignIO.read(made(command, "fa"), "fasta")
+    theirs = AlignIO.read(text(made(command, "fa")), "fasta")
     assert [(each.id, str(each.seq).upper()) for each in theirs] == [
         (name, row.replace(".", "-").upper())
         for name, row in zip(ours.names, ours.rows, strict=True)
@@ -122,7 +127,9 @@ def test_biopython_reads_hits(made, command):
         hsp for each in SearchIO.parse(made(command, "tbl"), "infernal-tab") for hsp in each.hsps
     ]
     assert {hsp.hit_id if command == "search" else hsp.query_id for hsp in hsps} == set(NAMES)
-    assert [str(each.seq) for each in SeqIO.parse(made(command, "fa"), "fasta")] == [KNOT] * 4
+    assert [str(each.seq) for each in SeqIO.parse(text(made(command, "fa")), "fasta")] == [
+        KNOT.replace("U", "T")
+    ] * 4
 
 
 @pytest.mark.parametrize("command", SEARCHES)
@@ -177,3 +184,10 @@ def test_quoted_names_are_read_back(run, write, tmp_path):
     names = ["=a", "'=a", "'a", "-1"]
     run("fold", write(fasta(names, [KNOT] * 4)), "--posteriors", tmp_path / "p")
     assert [each.name for each in read_result_table(tmp_path / "p")] == names
+
+
+def test_a_score_is_shown_with_its_unit(run, folder):
+    pair = folder / "knot.dbn", folder / "knot.dbn"
+    assert "score (nats)" in run("align", *pair, "--format", "text").out
+    assert "nats" not in run("align", *pair, "--format", "text", "--scoring", "licorna").out
+    assert re.search(r"E-value +bits", run("search", *pair).out)

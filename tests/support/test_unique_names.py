@@ -51,5 +51,5 @@ def test_python():
     sequences = list(map(Sequence, NAMES, RESIDUES))
     assert list(knotalign.msa(sequences).names) == UNIQUE
     (query,) = knotalign.read(QUERY)
-    merged = knotalign.merge(knotalign.align(query, each) for each in sequences)
+    merged = knotalign.merge(knotalign.align(query, sequences))
     assert list(merged.names[1:]) == UNIQUE

@@ -6,7 +6,7 @@ import argparse
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TextIO, cast
 
 from knotalign.results.writers import formats_of, implied_format, write_as
@@ -27,6 +27,18 @@ _OTHER_OUTPUTS = {"posteriors": "--posteriors", "tblout": "--tblout", "alignment
 _NAME_OR_FILE = ("grammar", "parameters", "scoring")
 # The metavars of arguments that name a record. Any other text may be the path of an input.
 _RECORD_NAMES = ("NAME", "NAME|N")
+
+
+class Parser(argparse.ArgumentParser):
+    """Keeps each argument's text, since a flag's ``type`` may turn a path into its content."""
+
+    @cached_property
+    def given(self) -> list[tuple[argparse.Action, str]]:
+        return []
+
+    def _get_value(self, action: argparse.Action, arg_string: str) -> Any:
+        self.given.append((action, arg_string))
+        return super()._get_value(action, arg_string)
 
 
 def add_output(
@@ -93,27 +105,19 @@ def _outputs(options: argparse.Namespace) -> list[tuple[str, str]]:
 def _inputs(options: argparse.Namespace) -> Iterator[str]:
     """Every text on the command line that is not known to be something else.
 
-    So a new flag's file is protected unasked, and cannot be overwritten until it is declared an output.
+    So a new flag's file is protected unasked, until the flag is declared an output.
     """
-    for action in options.parser._actions:
+    for action, text in options.parser.given:
         is_output = action.option_strings and action.dest in ("output", *_OTHER_OUTPUTS)
-        given = getattr(options, action.dest, None)
-        if (
-            is_output
-            or action.choices
-            or action.metavar in _RECORD_NAMES
-            or given == action.default
-        ):
-            continue
-        for each in given if isinstance(given, list | tuple) else [given]:
-            is_shipped = action.dest in _NAME_OR_FILE and each in ("default", "licorna")
-            if isinstance(each, str | os.PathLike) and not is_shipped:
-                yield os.fspath(each)
+        is_shipped = action.dest in _NAME_OR_FILE and text in ("default", "licorna")
+        is_name = action.choices or action.metavar in _RECORD_NAMES or text == action.default
+        if not (is_output or is_shipped or is_name or action.type in (int, float)):
+            yield text
 
 
 @contextmanager
 def guarded(options: argparse.Namespace) -> Iterator[None]:
-    """Check before the work that each output can be written, and is no input and no other output."""
+    """Check first that each output can be written, and is no input and no other output."""
     with protecting(_inputs(options)):
         _check_destinations(options)
         yield

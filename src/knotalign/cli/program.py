@@ -32,7 +32,7 @@ from knotalign.cli import (
     train,
 )
 from knotalign.cli.messages import Failures, Status, say
-from knotalign.cli.output import guarded
+from knotalign.cli.output import Parser, guarded
 from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
 from knotalign.support.version import __version__
 
@@ -58,7 +58,7 @@ _COMMANDS = (
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser: argparse.ArgumentParser = Parser(
         prog="knotalign",
         description="Align RNAs with their pseudoknots.",
         epilog="Each command has its own --help.\n\n"

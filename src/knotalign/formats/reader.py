@@ -35,7 +35,7 @@ def read(source: Source) -> Iterator[Sequence | Alignment | Model]:
 def records_of(content: Content, source: Source) -> Iterator[Sequence | Alignment | Model]:
     """As ``read``, of a source that is open."""
     with RecordBuilder(source) as builder:
-        for _, entry in _entries_of(content, source):
+        for _, entry in builder.watching(_entries_of(content, source)):
             yield from _records(entry, builder)
 
 

@@ -1,7 +1,7 @@
 """The one place that decides how a destination is written.
 
-Descriptors, devices and pipes are written in place, and regular files whole or not at all. No output
-may be an input. Terminals get no control characters.
+Descriptors, devices and pipes are written in place, and regular files whole or not at all.
+No output may be an input. Terminals get no control characters.
 """
 
 import errno
@@ -192,7 +192,7 @@ def _uninterrupted() -> Iterator[None]:
     """Put off the signals that Python would turn into exceptions."""
     caught: list[int] = []
     with ExitStack() as stack:
-        stack.callback(lambda: caught and signal.raise_signal(caught[0]))
+        stack.callback(lambda: signal.raise_signal(caught[0]) if caught else None)
         with suppress(ValueError):  # only the main thread sets handlers, or is interrupted
             for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 if callable(handler := signal.getsignal(each)):

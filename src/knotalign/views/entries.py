@@ -37,7 +37,7 @@ def aligned(found: AlignedTarget) -> Entry:
         "target": found.target.name,
         "rank": found.rank,
         "length": len(found.target),
-        "score": Decimal(f"{found.score:z.2f}"),
+        "score (nats)" if found._in_nats else "score": Decimal(f"{found.score:z.2f}"),
     }
     if found.bound is not None:
         facts["bound"] = Decimal(f"{found.bound:z.2f}")

@@ -125,7 +125,7 @@ def align(
     results = _stream(
         aligner, single_strands(targets), thread_count(threads), scheduler, on_failure
     )
-    return with_model(prepared, results)
+    return with_model(prepared, results, in_nats=isinstance(scheme, TrainedScoring))
 
 
 def score_alignment(

@@ -122,7 +122,7 @@ class MergedAlignment:
         self._spool.seek(0)
         for _ in range(self._count):
             record = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
-            yield record if record[0] else (next(settled), *record[1:])
+            yield record if record[0] else (next(settled),) + record[1:]  # noqa: RUF005
 
     def descriptions(self) -> Iterator[tuple[str, str]]:
         return ((name, description) for name, description, *_ in self._records() if description)

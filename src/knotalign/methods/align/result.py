@@ -50,7 +50,7 @@ class AlignedTarget(Shown):
 
     Attributes:
         matches: For each query position, the target residue that it matches, or -1.
-        score: Higher is better.
+        score: In nats, or in LiCoRNA's own units with its scores. Higher is better.
         rank: The place, from 1, among this target's best alignments or samples.
         bound: No alignment of this target scores more. ``None`` if not computed.
         proven: The alignment is proven optimal or, in a ranked list, to have this rank.
@@ -72,6 +72,7 @@ class AlignedTarget(Shown):
     confidence: NDArray[np.float32] | None = field(default=None, repr=False)
     posteriors: Posteriors | None = field(default=None, repr=False)
     _model: Model | None = field(default=None, repr=False)
+    _in_nats: bool = field(default=False, repr=False)
 
     @property
     def structure(self) -> Structure:
@@ -136,9 +137,11 @@ class AlignedPair(Shown):
         return Alignment(names, rows, first.keeping(second.pairs), row_structures=own)
 
 
-def with_model(model: Model, results: Iterable[AlignedTarget]) -> Iterator[AlignedTarget]:
+def with_model(
+    model: Model, results: Iterable[AlignedTarget], *, in_nats: bool = False
+) -> Iterator[AlignedTarget]:
     """Each result keeps its model, whose seed and annotations a multiple alignment shows."""
-    return (replace(found, _model=model) for found in results)
+    return (replace(found, _model=model, _in_nats=in_nats) for found in results)
 
 
 def insertion_lengths(matches: NDArray[np.int32], target_length: int) -> NDArray[np.int32]:
