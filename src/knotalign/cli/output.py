@@ -25,8 +25,8 @@ from knotalign.support.output import (
 _OTHER_OUTPUTS = {"posteriors": "--posteriors", "tblout": "--tblout", "alignments": "-A"}
 # Flags that take a shipped name or a file, so that their metavar is not FILE.
 _NAME_OR_FILE = ("grammar", "parameters", "scoring")
-# The metavars of arguments that name a record. Any other text may be the path of an input.
-_RECORD_NAMES = ("NAME", "NAME|N")
+# Flags that name a record. Any other text may be the path of an input.
+_RECORD_NAMES = ("wanted_families", "record")
 
 
 class Parser(argparse.ArgumentParser):
@@ -110,7 +110,7 @@ def _inputs(options: argparse.Namespace) -> Iterator[str]:
     for action, text in options.parser.given:
         is_output = action.option_strings and action.dest in ("output", *_OTHER_OUTPUTS)
         is_shipped = action.dest in _NAME_OR_FILE and text in ("default", "licorna")
-        is_name = action.choices or action.metavar in _RECORD_NAMES or text == action.default
+        is_name = action.choices or action.dest in _RECORD_NAMES or text == action.default
         if not (is_output or is_shipped or is_name or action.type in (int, float)):
             yield text
 
