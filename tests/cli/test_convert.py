@@ -95,6 +95,7 @@ def test_a_sequence_comes_back(tmp_path_factory, format, data):
 def test_an_alignment_comes_back(tmp_path_factory, format, data):
     family, path = data.draw(alignments(format)), tmp_path_factory.getbasetemp() / "family.gz"
     with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", ".*if they are A2M")
         knotalign.write(family, path, format=format)
         assert list(read_alignments(path)) == [family]
 

@@ -68,3 +68,32 @@ def test_orderings_list_each_position_once(name, structure):
 def test_widths_of_chordal_graphs_are_exact(name, brackets, expected):
     graph = structure_graph(Structure.from_brackets(brackets))
     assert width(graph, HEURISTICS[name](graph)) == expected
+
+
+@given(any_structure, st.data())
+def test_helices_of_a_3d_structure_come_first_in_the_nested_set(structure, data):
+    inner = {(i + 1, j - 1) for i, j in structure.pairs[:3] if j - i > 2}
+    pairs = {*structure.pairs[:7], *inner}
+    families = {pair: data.draw(st.sampled_from(["cWW", "cWW", "tHS"])) for pair in sorted(pairs)}
+    helical = {
+        (i, j)
+        for i, j in pairs
+        if families[i, j] == "cWW" in (families.get((i + 1, j - 1)), families.get((i - 1, j + 1)))
+    }
+    best = max(
+        (len(helical.intersection(subset)), size)
+        for size in range(len(pairs) + 1)
+        for subset in combinations(pairs, size)
+        if not crossing(subset)
+    )
+    nested = Structure(structure.length, pairs, families=families).without_knots().pairs
+    assert not crossing(nested)
+    assert (len(helical.intersection(nested)), len(nested)) == best
+
+
+def test_only_3d_labels_put_a_short_helix_before_more_lone_contacts():
+    helix, contacts = [(0, 8), (1, 7)], [(2, 14), (4, 12), (6, 10)]
+    families = dict.fromkeys(helix, "cWW") | dict.fromkeys(contacts, "tHS")
+    labelled = Structure(15, families, families=families)
+    assert (labelled.to_brackets(), labelled.to_wuss()) == ("(([.[.[)).].].]", "<<A.A.A>>.a.a.a")
+    assert Structure(15, families).without_knots().pairs == tuple(contacts)

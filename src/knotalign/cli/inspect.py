@@ -37,7 +37,8 @@ def run(options: argparse.Namespace) -> int:
                 labels = library_of(content, options.file).labels
                 outputs._replace(result_type="FamilyLabels").write(labels)
             else:
-                outputs.write(starmap(_described, formats_and_records_of(content, options.file)))
+                records = formats_and_records_of(content, options.file, options.max_memory)
+                outputs.write(starmap(_described, records))
     return 0
 
 

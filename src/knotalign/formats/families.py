@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from knotalign.formats.reader import library_of, records_of
 from knotalign.formats.recognition import parse_lines, recognise
+from knotalign.formats.row_count import CountedBlocks
 from knotalign.formats.source import (
     Lines,
     Source,
@@ -117,7 +118,9 @@ def _families(source: Source) -> Iterator[Family]:
                 named = record if record.name else replace(record, name=names.claim(stem))
                 yield Family.of(named, place)._replace(format=format)
             return
-        for line, text in _texts(numbered_lines(blocks), layout):
+        counted = CountedBlocks(blocks)
+        counted.format = format
+        for line, text in _texts(numbered_lines(counted), layout):
             name, accession = (
                 found[1] if (found := key.search(text)) else "" for key in layout[2:]
             )

@@ -1,6 +1,6 @@
 """The one reader. It recognises a format by content and gives its records as objects."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, repeat
 
 from knotalign.formats.recognition import Entry, parse
@@ -8,6 +8,7 @@ from knotalign.formats.records import a2m
 from knotalign.formats.records.builder import RecordBuilder
 from knotalign.formats.records.fasta import PlainRecords
 from knotalign.formats.records.row import Row
+from knotalign.formats.row_count import CountedBlocks
 from knotalign.formats.source import Blocks, Source, open_content, source_name
 from knotalign.profile.library import Library
 from knotalign.profile.model import Model
@@ -66,10 +67,11 @@ def read_with_formats(source: Source) -> Iterator[tuple[str, Sequence | Alignmen
 
 
 def formats_and_records_of(
-    content: Content, source: Source
+    content: Content, source: Source, max_memory: int | str | None = None
 ) -> Iterator[tuple[str, Sequence | Alignment | Model]]:
     with RecordBuilder(source) as builder:
-        entries = _entries_of(content, source)
+        gathering = True
+        entries = _entries_of(content, source, lambda: gathering, max_memory)
         held: list[tuple[str, Entry | PlainRecords]] = []
 
         def ahead() -> Iterator[tuple[str, Entry | PlainRecords]]:
@@ -95,6 +97,7 @@ def formats_and_records_of(
                 aligned = builder.alignment(rows)
                 yield "a2m" if aligned.column_annotations else "aligned-fasta", aligned
                 return
+        gathering = False
         for name, each in builder.watching(chain(held, entries)):
             yield from zip(repeat(name), _records(each, builder))
 
@@ -124,7 +127,7 @@ def _sequences(source: Source, *, renames: bool) -> Iterator[Sequence]:
 def read_alignments(source: Source) -> Iterator[Alignment]:
     """Each alignment of a file. A file of loose records, such as aligned FASTA, is one."""
     rows = []
-    for entry in _entries(source):
+    for entry in _entries(source, aligned=True):
         if isinstance(entry, Row):
             rows.append(entry)
             _check_rows(source, rows)
@@ -155,9 +158,9 @@ def read_collections(source: Source) -> list[Alignment | list[Sequence]]:
         return [list(filter(None, (*map(builder.sequence, rows), *singles)))]
 
 
-def _entries(source: Source) -> Iterator[Row | Alignment]:
+def _entries(source: Source, *, aligned: bool = False) -> Iterator[Row | Alignment]:
     """Where sequences or alignments are wanted, a model stands for its seed."""
-    for _, entry in _singly(_named_entries(source)):
+    for _, entry in _singly(_named_entries(source, aligned=aligned)):
         yield entry.seed if isinstance(entry, Model) else entry
 
 
@@ -177,16 +180,25 @@ def _records(
     return filter(None, [builder.sequence(entry)]) if isinstance(entry, Row) else [entry]
 
 
-def _named_entries(source: Source) -> Iterator[tuple[str, Entry | PlainRecords]]:
+def _named_entries(
+    source: Source, *, aligned: bool = False
+) -> Iterator[tuple[str, Entry | PlainRecords]]:
     with open_content(source) as content:
-        yield from _entries_of(content, source)
+        yield from _entries_of(content, source, lambda: aligned)
 
 
-def _entries_of(content: Content, source: Source) -> Iterator[tuple[str, Entry | PlainRecords]]:
+def _entries_of(
+    content: Content,
+    source: Source,
+    holds_rows: Callable[[], bool] = lambda: False,
+    max_memory: int | str | None = None,
+) -> Iterator[tuple[str, Entry | PlainRecords]]:
     if isinstance(content, memoryview):
         yield from zip(repeat("library"), library_of(content, source))
         return
-    name, entries = parse(content)
+    counted = CountedBlocks(content, holds_rows, max_memory)
+    name, entries = parse(iter(counted))
+    counted.format = name
     count = 0
     for entry in entries:
         count += len(entry.names) if isinstance(entry, PlainRecords) else 1

@@ -7,8 +7,8 @@ from typing import Any
 from knotalign.pictures import palette
 from knotalign.pictures.canvas import SMALLEST_LETTER_STEP, WIDTH, Canvas, Key, point
 from knotalign.rna.crossing import Pair
+from knotalign.rna.stems import pairs_in_words
 from knotalign.rna.structure import Structure
-from knotalign.support.text import counted
 
 _WIDEST_STEP = 16  # the most pixels for a column; chosen by eye
 _LONGEST_LETTERED = 200  # columns up to which a picture widens to show letters; chosen by eye
@@ -133,5 +133,4 @@ def pair_keys(*colourings: Mapping[Pair, str]) -> list[Key]:
 def pair_summary(structure: Structure | None) -> str:
     if structure is None:
         return "no structure"
-    knots = len(structure.knot_pairs)
-    return counted(len(structure.pairs), "pair") + f", {knots} in crossing stems" * bool(knots)
+    return pairs_in_words(len(structure.pairs), len(structure.knot_pairs))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from itertools import islice
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -19,9 +20,10 @@ if TYPE_CHECKING:
     Checked = Iterable[Witness | tuple[str, Witness | None]]
 
 _INSPECTED = (
-    *("name", "format", "length", "sequences", "strands", "pairs", "crossing_pairs", "stems"),
+    *("name", "format", "length", "sequences", "strands", "pairs", "knot_pairs", "stems"),
     *("treewidth", "memory_mb", "crossing_number", "classes"),
 )
+_TABLE_ROWS = 10_000  # records in one table of ``inspect``; chosen by hand
 _LISTED = ("name", "accession", "type", "clan", "positions", "pairs", "knot_pairs")
 _CHECKED = ("grammar", "ambiguous", "witness", "parses")
 
@@ -31,7 +33,17 @@ def write_inspection_json(results: Iterable[Inspection], out: TextIO) -> None:
 
 
 def write_inspection_table(results: Iterable[Inspection], out: TextIO) -> None:
-    results = list(results)
+    """Many records make several tables, so that they need not all be held."""
+    stream = iter(results)
+    _write_inspections(list(islice(stream, _TABLE_ROWS)), out)
+    while more := list(islice(stream, _TABLE_ROWS)):
+        out.write("\n")
+        _write_inspections(more, out)
+
+
+def _write_inspections(results: list[Inspection], out: TextIO) -> None:
+    from knotalign.rna.stems import pairs_in_words
+
     brief = (
         vars(each) | {"stems": len(each.stems), "classes": ",".join(each.classes)}
         for each in results
@@ -39,6 +51,12 @@ def write_inspection_table(results: Iterable[Inspection], out: TextIO) -> None:
     write_table([_INSPECTED, *([each[key] for key in _INSPECTED] for each in brief)], out)
     notes = []
     for each in results:
+        if each.knot_pairs or (len(results) == 1 and each.pairs):
+            notes.append((each.name, pairs_in_words(each.pairs, each.knot_pairs)))
+        if each.row_structures and each.sequences > 1:
+            own = f"{each.row_structures:,} of the rows have their own structure"
+            lacking = "; there is no consensus, so the pairs are those that most of them share"
+            notes.append((each.name, own + lacking * (each.memory_mb is None)))
         if len(results) == 1 and each.stems:
             notes.append((each.name, f"stems {', '.join(each.stems)}"))
         notes += [(each.name, knot) for knot in each.knots]

@@ -1,6 +1,6 @@
 """Which pairs cross, and how to split them into layers that do not."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from functools import lru_cache
 
 import numpy as np
@@ -34,13 +34,15 @@ def _overrun(pairs: list[Pair]) -> list[Pair]:
     return found
 
 
-def largest_nested(pairs: Iterable[Pair]) -> frozenset[Pair]:
+def largest_nested(pairs: Iterable[Pair], preferred: Set[Pair] = frozenset()) -> frozenset[Pair]:
     """A largest subset in which no two pairs cross. Of equals, the one that opens first.
+
+    The number of ``preferred`` pairs counts first: one of them weighs more than all the others.
 
     Over the ends of the crossing pairs, in order, for the interval ``[i, j)``::
 
         best(i, j) = max(best(i+1, j),
-                         1 + best(i+1, k) + best(k+1, j)  if (i, k) is a pair and k < j)
+                         weight(i, k) + best(i+1, k) + best(k+1, j)  if (i, k) is a pair and k < j)
 
     Exact; quadratic, in time and memory, in the crossing pairs of one domain, which are limited.
     Unlike in ``decode.pairs``, two of the pairs may share a position.
@@ -50,7 +52,9 @@ def largest_nested(pairs: Iterable[Pair]) -> frozenset[Pair]:
     """
     pairs = frozenset(pairs)
     crossing = crossing_pairs(pairs)
-    return (pairs - crossing).union(*map(_nested_in_domain, _domains(crossing)))
+    return (pairs - crossing).union(
+        *(_nested_in_domain(each, preferred) for each in _domains(crossing))
+    )
 
 
 def _domains(pairs: Iterable[Pair]) -> Iterator[list[Pair]]:
@@ -67,23 +71,27 @@ def _domains(pairs: Iterable[Pair]) -> Iterator[list[Pair]]:
         yield domain
 
 
-def _nested_in_domain(crossing: list[Pair]) -> list[Pair]:
+def _nested_in_domain(crossing: list[Pair], preferred: Set[Pair]) -> list[Pair]:
     check_crossing_pairs(len(crossing))
     # Ends on one position are ordered so that their pairs nest or lie side by side.
     ends = sorted([(i, 1, -j) for i, j in crossing] + [(j, 0, -i) for i, j in crossing])
     rank = {end: index for index, end in enumerate(ends)}
     closing = tuple(rank[-other, 0, -own] if opens else -1 for own, opens, other in ends)
-    return [(ends[index][0], -ends[index][2]) for index in _kept_openings(closing)]
+    heavy = 1 + sum(pair not in preferred for pair in crossing)
+    weights = tuple(
+        opens * (heavy if (own, -other) in preferred else 1) for own, opens, other in ends
+    )
+    return [(ends[index][0], -ends[index][2]) for index in _kept_openings(closing, weights)]
 
 
 @lru_cache(maxsize=256)
-def _kept_openings(closing: tuple[int, ...]) -> tuple[int, ...]:
+def _kept_openings(closing: tuple[int, ...], weights: tuple[int, ...]) -> tuple[int, ...]:
     n = len(closing)
-    best = np.zeros((n + 1, n + 1), dtype=np.min_scalar_type(n))
+    best = np.zeros((n + 1, n + 1), dtype=np.min_scalar_type(sum(weights)))
     for i in reversed(range(n)):
         best[i] = best[i + 1]
         if (k := closing[i]) >= 0:
-            with_pair = 1 + best[i + 1, k] + best[k + 1, k + 1 :]
+            with_pair = weights[i] + best[i + 1, k] + best[k + 1, k + 1 :]
             np.maximum(best[i, k + 1 :], with_pair, out=best[i, k + 1 :])
     kept = []
     intervals = [(0, n)]
@@ -91,7 +99,7 @@ def _kept_openings(closing: tuple[int, ...]) -> tuple[int, ...]:
         i, j = intervals.pop()
         while i < j:
             k = closing[i]
-            if 0 <= k < j and best[i, j] == 1 + best[i + 1, k] + best[k + 1, j]:
+            if 0 <= k < j and best[i, j] == weights[i] + best[i + 1, k] + best[k + 1, j]:
                 kept.append(i)
                 intervals.append((k + 1, j))
                 j = k
@@ -99,14 +107,14 @@ def _kept_openings(closing: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(kept)
 
 
-def layers(pairs: Iterable[Pair]) -> list[frozenset[Pair]]:
+def layers(pairs: Iterable[Pair], preferred: Set[Pair] = frozenset()) -> list[frozenset[Pair]]:
     """A largest nested set, then layers for the other pairs, each pair in the first that fits.
 
     >>> [sorted(layer) for layer in layers([(0, 3), (1, 4), (2, 5)])]
     [[(0, 3)], [(1, 4)], [(2, 5)]]
     """
     pairs = frozenset(pairs)
-    nested = largest_nested(pairs)
+    nested = largest_nested(pairs, preferred)
     return [nested, *first_fit_layers(pairs - nested)] if pairs else []
 
 

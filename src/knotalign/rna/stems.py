@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from knotalign.rna.crossing import Pair
 from knotalign.rna.structure import Structure
+from knotalign.support.text import counted
 
 
 class Stem(NamedTuple):
@@ -42,6 +43,15 @@ def stems(structure: Structure, longest_bulge: int = 2) -> list[Stem]:
             runs.append(run_of.setdefault((i, j), []))
         run_of[i, j].append((i, j))
     return [Stem(tuple(run)) for run in runs]
+
+
+def pairs_in_words(pairs: int, knot_pairs: int) -> str:
+    """The counts as ``draw`` and ``inspect`` give them.
+
+    >>> pairs_in_words(10, 5)
+    '10 pairs, 5 in crossing stems'
+    """
+    return counted(pairs, "pair") + f", {knot_pairs} in crossing stems" * bool(knot_pairs)
 
 
 def knots(all_stems: Iterable[Stem]) -> list[list[Stem]]:

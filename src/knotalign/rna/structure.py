@@ -99,7 +99,7 @@ class Structure:
         return frozenset[Pair]().union(*self._layers[1:])
 
     def without_knots(self) -> "Structure":
-        """A largest nested set of the pairs."""
+        """A largest nested set of the pairs. With ``families``, helices outweigh lone contacts."""
         return self.keeping(self._layers[0] if self.pairs else ())
 
     def keeping(self, pairs: Iterable[Pair]) -> "Structure":
@@ -128,7 +128,18 @@ class Structure:
 
     @cached_property
     def _layers(self) -> list[frozenset[Pair]]:
-        return crossing.layers(self.pairs)
+        return crossing.layers(self.pairs, helical_pairs(self))
+
+
+def helical_pairs(structure: Structure) -> frozenset[Pair]:
+    """Of pairs from a 3D structure, the cis Watson-Crick ones that stack on another such pair.
+
+    A structure without families has none, since it does not tell helices from other contacts.
+    """
+    if not (families := structure.families):
+        return frozenset()
+    regular = {pair for pair in structure.pairs if families.get(pair, "cWW") == "cWW"}
+    return frozenset((i, j) for i, j in regular if regular & {(i - 1, j + 1), (i + 1, j - 1)})
 
 
 def pair_ends(structure: Structure) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

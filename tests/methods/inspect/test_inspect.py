@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 from inputs import QUERY, designed, family, stockholm
 
 from knotalign import MemoryLimitError, Sequence, Structure, align, inspect
+from knotalign.formats import row_count, source
 from knotalign.rna.stems import knots, stems
+from knotalign.support import limits
 
 
 def test_the_example(run):
@@ -66,3 +68,47 @@ def test_knots_are_the_components_of_the_crossing_graph(pairs):
             groups.update(dict.fromkeys(joined, joined))
     expected = {frozenset(group) for group in groups.values() if len(group) > 1}
     assert set(map(frozenset, knots(own))) == expected
+
+
+ROW, WUSS = "GGCGCAGUGGGCUAGCGCCACUCAAAAGCCCA", "<<<<<..AAAAA..>>>>>.......aaaaa."
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"# STOCKHOLM 1.0\na {ROW}\n#=GR a SS {WUSS}\n//\n",
+        f"# STOCKHOLM 1.0\na {ROW}\n#=GR a SS {WUSS}\nb {ROW}\n#=GR b SS {WUSS}\n//\n",
+        f">a\n{ROW}-\n{WUSS}.\n>b\n{ROW}A\n{WUSS}.\n",
+        f"a    {ROW}\n#=SS {WUSS}\n",
+    ],
+)
+def test_the_structures_of_rows_are_seen(run, write, text):
+    (record,) = run("inspect", write(text), "--format", "json").records()
+    assert [record[key] for key in ("pairs", "knot_pairs", "crossing_pairs")] == [10, 5, 10]
+    assert record["row_structures"] == record["sequences"]
+
+
+def test_knots_are_counted_as_draw_counts_them(run, write):
+    path = write(f"# STOCKHOLM 1.0\na {ROW}\n#=GR a SS {WUSS}\n//\n")
+    for command in ("inspect", "draw"):
+        assert "10 pairs, 5 in crossing stems" in run(command, path).out
+
+
+def many_rows(format, count):
+    if format == "fasta":
+        return "".join(f">s{k}\nAC-U\n" for k in range(count))
+    return "# STOCKHOLM 1.0\n\n" + "".join(f"s{k} AC-U\n" for k in range(count)) + "//\n"
+
+
+@pytest.mark.parametrize("format", ["fasta", "stockholm"])
+def test_rows_are_counted_before_they_are_held(run, write, monkeypatch, format):
+    monkeypatch.setattr(source, "_BLOCK_BYTES", 256)
+    monkeypatch.setattr(row_count, "_LARGE_ROWS", 100)
+    monkeypatch.setattr(limits, "ROWS", 3000)
+    path = write(many_rows(format, 3000))
+    assert run("inspect", path, "--format", "json").records()[0]["sequences"] == 3000
+    assert "needs --max-memory" in run("inspect", path, "--max-memory", "81M").err
+    # Were this row parsed, it would be the error.
+    text = many_rows(format, 4000).replace("s1000", "#=GR\ns" if format != "fasta" else "s\n)\n>t")
+    outcome = run("inspect", write(text))
+    assert (outcome.status, "limit of 3,000" in outcome.err) == (2, True)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from knotalign.formats.coordinates.chains import STANDARD, Residue, chain_rows
+from knotalign.formats.coordinates.completeness import sign_of_cut
 from knotalign.formats.records.row import Row
 from knotalign.formats.source import Lines
 from knotalign.rna.crossing import Pair
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 _Atoms = dict[str, tuple[float, float, float]]
 
 _PDB_RECORD = re.compile(r"HEADER {4}|CRYST1 +\d|REMARK +\d+\b|(?:ATOM  |HETATM)[ \d]{5} ")
+_CIF_BLOCK = re.compile(r"(?:data_\S*|global_)(?:\s+(?:[#_]|loop_).*)?", re.IGNORECASE)
 _COORDINATE = re.compile(r" *-?\d*\.\d+ *")
 _BOND_ANGSTROMS = 2.4  # the longest O3'-P bond, which is about 1.6; the margin is chosen by hand
 _STRAINED_BOND_ANGSTROMS = 5.0  # the same between consecutively numbered residues; chosen by hand
@@ -34,7 +36,11 @@ _AS_URIDINE = {"C5": "N1", "N1": "C5", "C4": "C2", "C2": "C4", "O4": "O2", "O2":
 
 def recognises(head: list[str]) -> bool:
     first = next((line for line in head if not line.startswith("#")), ">")
-    return first.startswith("data_") or (first[0] != ">" and any(map(_PDB_RECORD.match, head)))
+    return _is_cif(first) or (first[0] != ">" and any(map(_PDB_RECORD.match, head)))
+
+
+def _is_cif(first: str) -> bool:
+    return bool(_CIF_BLOCK.fullmatch(first))
 
 
 def parse(lines: Lines) -> Iterator[Row]:
@@ -57,13 +63,19 @@ def _read(numbered: list[tuple[int, str]]) -> "gemmi.Structure":
     import gemmi
 
     texts = [text for _, text in numbered]
-    is_cif = next((text for text in texts if text and text[0] != "#"), "").startswith("data_")
+    is_cif = _is_cif(next((text for text in texts if text and text[0] != "#"), ""))
     if not is_cif:
         _check_pdb(numbered)
     content = "\n" * (numbered[0][0] - 1) + "\n".join(texts) + "\n"
+    block = None
     try:
         if is_cif:
-            structure = gemmi.make_structure_from_block(gemmi.cif.read_string(content)[0])
+            document = gemmi.cif.read_string(content)
+            with_atoms = [each for each in document if each.find_values("_atom_site.Cartn_x")]
+            block = with_atoms[0] if with_atoms else document[0]
+            if len(with_atoms) > 1:
+                warn(f"read the first of {len(with_atoms)} data blocks with atoms")
+            structure = gemmi.make_structure_from_block(block)
         else:
             structure = gemmi.read_pdb_string(content, max_line_length=80)
     except (RuntimeError, ValueError, IndexError) as error:
@@ -72,6 +84,8 @@ def _read(numbered: list[tuple[int, str]]) -> "gemmi.Structure":
         raise InputError(
             f"damaged or possibly incomplete coordinates: {cause}", line=line
         ) from None
+    if sign := sign_of_cut(texts, structure, block):
+        warn(f"the {'mmCIF' if is_cif else 'PDB'} file is possibly incomplete: {sign}")
     structure.merge_chain_parts()
     structure.remove_alternative_conformations()
     return structure
@@ -84,10 +98,6 @@ def _check_pdb(numbered: list[tuple[int, str]]) -> None:
             len(text) >= 54 and all(_COORDINATE.fullmatch(text[k : k + 8]) for k in (30, 38, 46))
         ):
             raise InputError("expected an atom's x, y and z in columns 31-54", line=number)
-    if numbered[0][1].startswith("HEADER") and not any(
-        text[:4].strip() == "END" for _, text in numbered
-    ):
-        warn("the PDB file has a HEADER but no END; it is possibly incomplete")
 
 
 def _nucleotides(structure: "gemmi.Structure") -> tuple[list[Residue], list[_Atoms]]:

@@ -1,6 +1,7 @@
 """``knotalign.inspect``."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 from knotalign.engine.ordering import min_degree, min_fill, structure_graph, width
@@ -24,7 +25,7 @@ class Inspection:
 
     Attributes:
         length: Residues, the columns of an alignment, or the positions of a model.
-        crossing_pairs: How many pairs cross another.
+        crossing_pairs: How many pairs cross another: both stems of a knot.
         treewidth: An upper bound, from the better of the min-degree and min-fill orders.
         stems: Each stem's two sides, counted from 1, such as ``"1-4:9-12"``.
         knots: Each pseudoknot in words.
@@ -34,6 +35,9 @@ class Inspection:
         classes: Which of nested, L&P, D&P, A&U, CCJ, R&G and R&E hold the structure. It is in none
             if a base has several pairs.
         format: That of the record's file, which only the command knows.
+        knot_pairs: How many pairs lie outside the nested set, as ``draw`` counts them.
+        row_structures: How many rows have a structure of their own. Without a consensus, the
+            pairs that more than half of these share are described.
     """
 
     name: str
@@ -49,6 +53,8 @@ class Inspection:
     crossing_number: int
     classes: tuple[str, ...]
     format: str | None = None
+    knot_pairs: int = 0
+    row_structures: int = 0
 
 
 def inspect(record: Sequence | Alignment | Model) -> Inspection:
@@ -57,6 +63,7 @@ def inspect(record: Sequence | Alignment | Model) -> Inspection:
     >>> inspect(Sequence("a", "GGACACCAGU", Structure.from_brackets("(([[.)).]]"))).knots
     ('H-type pseudoknot at 1-10, of stems 1-2:6-7, 3-4:9-10',)
     """
+    name, alignable, own = record.name, record.structure, []
     if isinstance(record, Sequence):
         length = positions = len(record)
         rows = 1
@@ -65,11 +72,14 @@ def inspect(record: Sequence | Alignment | Model) -> Inspection:
         rows = len(record.seed.rows)
     else:
         length, rows = record.length, len(record.rows)
-        positions = int(consensus_columns(code_matrix(record)).sum()) if record.structure else 0
-    structure = record.structure or Structure(length)
+        own = list(record.row_structures.values())
+        if rows == 1:
+            name, alignable = name or record.names[0], own[0] if own else alignable
+        positions = int(consensus_columns(code_matrix(record)).sum()) if alignable else 0
+    structure = alignable or _shared_by_most(own, length)
     own_stems = stems(structure)
     return Inspection(
-        record.name,
+        name,
         length,
         rows,
         1 if isinstance(record, Alignment) else 1 + len(record.breaks),
@@ -79,11 +89,20 @@ def inspect(record: Sequence | Alignment | Model) -> Inspection:
         tuple(map(str, own_stems)),
         tuple(map(_in_words, knots(own_stems))),
         math.ceil(pruned_alignment_bytes(positions, positions, rows) / 2**20)
-        if record.structure
+        if alignable
         else None,
         crossing_number(structure),
         classes(structure),
+        knot_pairs=len(structure.knot_pairs),
+        row_structures=len(own),
     )
+
+
+def _shared_by_most(structures: list[Structure], length: int) -> Structure:
+    counts = Counter(pair for structure in structures for pair in structure.pairs)
+    shared = {pair for pair, count in counts.items() if 2 * count > len(structures)}
+    whole = next((each for each in structures if shared.issubset(each.pairs)), None)
+    return whole.keeping(shared) if whole else Structure(length, shared)  # with its marks of knots
 
 
 def _treewidth(structure: Structure) -> int:
