@@ -146,7 +146,8 @@ def test_odd_names_stay_in_their_fields(write):
     values = dict(pair.split("=") for pair in attributes.split(";"))
     assert unquote(seqid) == unquote(values["Name"]) == ODD_TEXT
     assert seqid.startswith("%23a%20b%3Bc")
-    assert [len(row) for row in rows("bed", ODD)] == [6]
+    with pytest.warns(KnotalignWarning, match="BED cannot hold 1 sequence name"):
+        assert [len(row) for row in rows("bed", ODD)] == [6]
     assert [row[7:10] for row in rows("tblout", ODD)] == [["112", "101", "-"]]
     assert json.loads(written("json", result(ODD)))["target"] == ODD_TEXT
     assert "\x1b" not in written("table", result(ODD))

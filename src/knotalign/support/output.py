@@ -128,7 +128,7 @@ def _obstacle(destination: Destination) -> str | None:
         if stat.S_ISDIR(mode):
             return "it is a directory"
         # The superuser has access to anything, but the mode still says what its owner wants.
-        if not (mode & 0o222 and os.access(destination, os.W_OK)):
+        if not (mode & 0o222 and os.access(Path(destination), os.W_OK)):
             return "it is read-only"
     if is_stream(destination):
         return None
