@@ -12,7 +12,7 @@ from knotalign.formats.parameters.stored import parse_models
 from knotalign.formats.pasted import as_typed, unwrapping, without_invisibles
 from knotalign.formats.records import flat_files
 from knotalign.formats.records.fasta import PlainRecords, parse_fasta
-from knotalign.formats.records.letters import has_words, holds_sequence, looks_like_sequence, quoted
+from knotalign.formats.records.letters import holds_sequence, looks_like_sequence, quoted
 from knotalign.formats.records.row import Row
 from knotalign.formats.source import Blocks, Lines, numbered_lines
 from knotalign.profile.model import Model
@@ -55,6 +55,7 @@ _WRAPPINGS = 4  # the most layers of quoting and markup that are taken off; chos
 _TITLES_ABOVE_BARE = 3  # more lines of text above a bare sequence are some other format; by hand
 _SHORT = 10  # fewer bases than this, such as GATA, may be a title; chosen by hand
 _COMMENT = ("#", ";")
+_OPEN_QUOTE = re.compile(r'"[^"]*')
 _STRUCTURE = re.compile(r"(?=.*[(<])[-.,:_()\[\]{}<>]{3,}(\s|$)")
 
 
@@ -125,7 +126,7 @@ def _find(head: list[str]) -> tuple[str | None, int]:
             if len(titles) > _TITLES_ABOVE_BARE or any(">" in title for title in titles):
                 break
             return "fasta", texts[len(titles) - 1] + 1 if titles else 0
-        if holds_sequence(line) or _STRUCTURE.match(line):
+        if holds_sequence(line) or _STRUCTURE.match(line) or _OPEN_QUOTE.fullmatch(line):
             return None, start
     return (None, texts[0]) if texts else ("fasta", 0)
 
@@ -143,7 +144,8 @@ def _is_title_above_rows(name: str, head: list[str]) -> bool:
     if head[0].startswith(_COMMENT) or holds_sequence(head[0]):
         return False
     if name == "selex":
-        return has_words(head[0].split(None, 1)[-1]) or len(head[0].split()) == 1
+        row = head[0].split(None, 1)[-1]
+        return row == head[0] or (any(map(str.isalpha, row)) and not looks_like_sequence(row))
     for start in range(1, min(len(head), _TITLES_ABOVE_BARE + 1)):
         if _claimed(head[start:]) not in (None, "table"):
             return True
@@ -166,6 +168,8 @@ def _refuse(line: str, blocks: Blocks) -> NoReturn:
     with located(line=number):
         if line.isalpha() and line.isupper() and len(line) >= _SHORT:
             refuse_protein(line)
+        if _OPEN_QUOTE.fullmatch(line):
+            raise InputError("this quoted cell does not end on its line; remove its line break")
         if _STRUCTURE.match(line):
             raise InputError("this structure has no sequence; put the sequence on the line above")
         raise InputError(

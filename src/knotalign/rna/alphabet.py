@@ -21,6 +21,7 @@ _RESIDUES = "".join(letter for letter in _CODE_OF if letter != "-")
 _ENCODING = bytes(_CODE_OF.get(chr(byte).upper(), 0) if byte < 128 else 0 for byte in range(256))
 _FOREIGN = re.compile(f"[^{_RESIDUES}{_RESIDUES.lower()}]")
 _FOREIGN_IN_ROW = re.compile(f"[^{re.escape(GAPS)}{_RESIDUES}{_RESIDUES.lower()}]")
+_OTHER_SCRIPT = re.compile(r"[^\W\x00-\x7fΨψ]{2,}")
 _ALLOWED = (_RESIDUES + _RESIDUES.lower()).encode()
 SUGAR_MARKS = "mrd"
 """IUPAC codes in lower case that may instead mark a base's sugar, as in Gm, rA and dT."""
@@ -80,6 +81,8 @@ def unmodified(row: str) -> str:
     if are_residues(ungapped(row)):
         return row
     refuse_protein(row)
+    if word := _OTHER_SCRIPT.search(row):
+        raise InputError(f"{word[0][:20]!r} at position {word.start() + 1} is text, not residues")
 
     def parent(found: re.Match[str]) -> str:
         letter = found[0]
