@@ -46,6 +46,7 @@ def test_columns_in_any_order(read, separator, quote, header):
         f"RNA1\t{A}\nRNA2\t{B}\n",
         f"sep=;\nid;seq\nRNA1;{A}\n;\nRNA2;{B}\n;\n",
         f'organism,name,sequence,note\n"E. coli, K12",RNA1,{A},"two\nlines"\nrat,RNA2,{B},\n',
+        f'note,name,sequence\n"two\nlines",RNA1,{A}\n,RNA2,{B}\n',
         f"name,primer,sequence\nRNA1,ACGUACGU,{A}\nRNA2,ACGUACGU,{B}\n",
         f",name,sequence\n0,RNA1,{A}\n1,RNA2,{B}\n",
         f"RNA1 {A[:10]} {A[10:20]} {A[20:30]} CA\nRNA2 {B[:10]} {B[10:20]} {B[20:30]} CA\n",

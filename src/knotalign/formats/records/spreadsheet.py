@@ -6,6 +6,7 @@ cells leave a choice.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, groupby, islice, pairwise
 
@@ -30,6 +31,7 @@ _CELLS = {
     )
     for separator in _SEPARATORS[:-1]
 }
+_OPEN_QUOTE = re.compile(r'(?:^|[\t;,|]) *"(?:[^"]|"")*+$')
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _SEQUENCE = re.compile(r"(?:5['\u2032\u2019])?([\w\s&.~-]+?)(?:3['\u2032\u2019])?")
 _STRUCTURE = re.compile(r"(?=.*[.(<\[{])[.,:_~&()<>\[\]{}A-Da-d-]+(?:\s+\(\s*-?[\d.]+\))?")
@@ -58,10 +60,13 @@ class _Layout:
 
 
 def recognises(head: list[str]) -> bool:
+    with suppress(InputError):  # the head may end inside a quoted cell
+        head = [line for _, line in _unbroken(enumerate(head))]
     return _layout([line for line in head if not _is_blank(line)]) is not None
 
 
 def parse(lines: Lines) -> Iterator[Row | Alignment]:
+    lines = _unbroken(lines)
     taken, sample = [], []
     for number, line in lines:
         taken.append((number, line))
@@ -90,7 +95,7 @@ def parse(lines: Lines) -> Iterator[Row | Alignment]:
         cells = _cells(line, layout.separator)
         if not (_DECLARED.fullmatch(line) or any(_column(cells, kind) for kind in _TITLES)):
             warn(f"skipped line {number} as the table's title or header: {line[:40]!r}")
-    for number, line in _whole_rows(lines, sample[layout.skipped][0], layout.separator):
+    for number, line in _data_rows(lines, sample[layout.skipped][0], layout.separator):
         with located(line=number):
             rows = list(_rows(layout, _cells(line, layout.separator), number))
         yield from rows
@@ -114,15 +119,21 @@ def _first_blocks(lines: Lines) -> tuple[Lines, list[list[str]]]:
     return chain(taken, lines), list(islice(names, 2))
 
 
-def _whole_rows(lines: Lines, first: int, separator: str) -> Lines:
-    """The rows from line ``first`` on. A quoted cell may run over several lines."""
+def _data_rows(lines: Lines, first: int, separator: str) -> Lines:
+    """The rows from line ``first`` on."""
     for number, line in lines:
         if line[:1] == "#" and any(map(_is_sequence, _cells(line, separator)[1:])):
             warn(f"skipped line {number}, which starts with '#', as a comment")
         if number < first or _is_blank(line):
             continue
+        yield number, line
+
+
+def _unbroken(lines: Lines) -> Lines:
+    """A quoted cell may run over several lines."""
+    for number, line in lines:
         pieces = [line]
-        if '"' in line and _ends_in_quotes(line, separator):
+        if line.count('"') % 2 and line[0] != "#" and _OPEN_QUOTE.search(line):
             for _, more in lines:
                 pieces.append(more)
                 if more.count('"') % 2:
@@ -130,10 +141,6 @@ def _whole_rows(lines: Lines, first: int, separator: str) -> Lines:
             else:
                 raise InputError("a quote on this line is never closed", line=number)
         yield number, " ".join(pieces)
-
-
-def _ends_in_quotes(line: str, separator: str) -> bool:
-    return bool(line.count('"') % 2) and any(cell[:1] == '"' for cell in _cells(line, separator))
 
 
 def _cells(line: str, separator: str) -> list[str]:
