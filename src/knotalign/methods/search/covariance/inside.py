@@ -70,6 +70,8 @@ class CovarianceScorer:
         truncated: bool = True,
         passes: Sequence[Pass] = PASSES,
     ) -> None:
+        if glocal:  # with no local ends to fall back on, a band that narrow loses true hits
+            passes = [each for each in passes if each.below_hmm_bits == math.inf]
         self.cm, self.glocal, self.truncated, self._passes = cm, glocal, truncated, passes
         self._kernel = _core.CovarianceScorer(
             cm.compiled(),
