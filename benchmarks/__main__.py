@@ -10,6 +10,7 @@ NAMES = (
     "thesis",
     "speed",
     "scaling",
+    "long_rnas",
     "motifs",
     "treewidths",
     "reading",

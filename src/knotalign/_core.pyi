@@ -142,6 +142,13 @@ class CovarianceScorer:
         | float
     ): ...
 
+class WordPlaces:
+    def __init__(self, codes: NDArray[np.uint8], word: int) -> None: ...
+    def anchors(self, codes: NDArray[np.uint8], least: int, budget: Budget) -> list[list[int]]: ...
+
+def best_chain(
+    anchors: list[list[int]], anchor_cost: float, shift_cost: float, reach: int
+) -> tuple[float, list[list[int]]]: ...
 def hmm_band(
     match: NDArray[np.float32],
     transitions: NDArray[np.float32],

@@ -1,4 +1,4 @@
-"""Bands from a profile HMM: the residues that each position of a model may match."""
+"""Bands: the residues that each position of a model may match."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,15 @@ from knotalign.support.sizes import over_limit
 
 JUMP_BITS = 12.0
 """About what a local end costs in a covariance model of 200 nodes: log2(200 / 0.05)."""
+
+# All were chosen by hand.
+_SHIFT = 16  # positions by which an insertion or a deletion may move
+_SLACK = 8  # further residues on each side
+_MOST_BEYOND = 150  # positions beyond each end of the band that may still be matched
+_DRIFT = 0.2  # further residues for each of those
+
+Ranges = NDArray[np.int32]
+"""For ``_core.Batch``, of shape (2, m): each position's first residue, and the one after its last."""
 
 
 class ProfileHmm(NamedTuple):
@@ -65,3 +74,52 @@ def hmm_band(
     if isinstance(found, float):
         raise over_limit(found)
     return Band(*found)
+
+
+def widened(band: Band, residues: int, slack: int = _SLACK, *, open_ends: bool = False) -> Ranges:
+    """Ranges that leave pairs room to move the alignment.
+
+    A position that the band leaves out may match what lies between its neighbours. Beyond the
+    band's ends, the ranges follow the diagonal and fan out, for a while. With ``open_ends`` they
+    hold all the residues beyond.
+    """
+    positions, held = len(band.low), band.low < band.high
+    if not held.any():
+        return np.repeat(np.array([[0], [residues]], np.int32), positions, axis=1)
+    lows = _lowest(band.low, held, open_ends) - slack
+    highs = residues + slack - _lowest(residues - band.high[::-1], held[::-1], open_ends)[::-1]
+    if not open_ends:
+        first, last = np.flatnonzero(held)[[0, -1]]
+        highs[: max(first - _MOST_BEYOND, 0)] = highs[last + 1 + _MOST_BEYOND :] = 0
+    return np.array([lows, highs], dtype=np.int32).clip(0, residues)
+
+
+def _lowest(low: NDArray[np.int32], held: NDArray[np.bool_], open_ends: bool) -> NDArray[np.int64]:
+    places = np.flatnonzero(held)
+    positions = np.arange(len(low)) - _SHIFT
+    before = places[np.maximum(np.searchsorted(places, positions, "right") - 1, 0)]
+    if open_ends:
+        return np.where(positions < places[0], 0, low[before])
+    beyond = positions - np.clip(positions, places[0], places[-1])
+    drift = (_DRIFT * abs(beyond)).astype(np.int64)
+    lowest: NDArray[np.int64] = low[before] + beyond - drift
+    return lowest
+
+
+def narrowed(ranges: Ranges, band: Band, residues: int, cells: float) -> Ranges:
+    """The widest ranges cut to one width, so that all hold at most so many cells.
+
+    They keep what is nearest to a line that joins the band's matches, and goes on diagonally from
+    its ends. For an empty band the line runs from corner to corner.
+    """
+    low, high = ranges
+    widths, positions = np.sort(high - low), np.arange(len(low))
+    left_over = cells - (np.cumsum(widths) - widths)
+    width = min(int((left_over // (len(low) - positions)).max()), residues)
+    held = np.flatnonzero(band.low < band.high)
+    if len(held):
+        line = positions + np.interp(positions, held, band.low[held] - held)
+    else:
+        line = positions * (residues / len(low))
+    start = np.clip(line.astype(int) - width // 2, low, np.maximum(high - width, low))
+    return np.array([start, np.minimum(start + width, high)], dtype=np.int32)

@@ -1,6 +1,6 @@
 """Position-specific scores: the one form in which the engine sees any scoring scheme."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from itertools import pairwise
 
@@ -81,6 +81,30 @@ class Profile:
             self.pair_scores,
             np.pad(self._doublets, ((0, 0), (0, 1))),
             self.flank_reach,
+        )
+
+    def part(self, start: int, end: int) -> "Profile":
+        """The same scores for the alignments that match only positions from start to end."""
+        left, right = pair_ends(self.structure)
+        has_left, has_right = ((start <= ends) & (ends < end) for ends in (left, right))
+        tables, emissions = self.pair_scores, self.emissions[start:end].copy()
+        only_left, only_right = has_left & ~has_right, has_right & ~has_left
+        np.add.at(emissions, left[only_left] - start, tables[only_left, :, ABSENT])
+        np.add.at(emissions, right[only_right] - start, tables[only_right, ABSENT])
+        absent = self.emissions[:start, ABSENT].sum() + self.emissions[end:, ABSENT].sum()
+        absent += tables[~(has_left | has_right), ABSENT, ABSENT].sum()
+        steps = self.steps[start : end + 1].copy()
+        steps[-1, Step.ENTER : Step.LEAVE] = self.steps[-1, Step.ENTER : Step.LEAVE]
+        steps[:, [Step.ENTER, Step.ENTER_OPEN]] += absent  # every alignment enters once
+        inside = has_left & has_right
+        pairs = zip((left[inside] - start).tolist(), (right[inside] - start).tolist(), strict=True)
+        return replace(
+            self,
+            structure=Structure(end - start, tuple(pairs)),
+            emissions=emissions,
+            steps=steps,
+            pair_scores=tables[inside],
+            doublets=None if self.doublets is None else self.doublets[start : end + 1],
         )
 
     @property

@@ -136,6 +136,8 @@ def _fields(found: AlignedTarget, losses: Losses) -> Fields:
     fields["missing_5p"], fields["missing_3p"] = found.missing_ends
     if found.log_partition is not None:
         fields |= {"log_partition": round(found.log_partition, 9), "pruned": found.pruned}
+    if found.banded:
+        fields["banded"] = True
     return fields
 
 

@@ -26,6 +26,7 @@ from knotalign.views import drawings
 from knotalign.views.report import Entry, Fact, Numbering, Panel
 
 _PRUNED = "Pruned probabilities: they sum the alignments that a heuristic kept, not all."
+_BANDED = "Banded: only alignments near a chain of word matches were considered."
 _UNPROVEN = "Not proven optimal: a better alignment may exist, up to the bound."
 _UNRANKED = "Rank not proven: the list may skip better alignments."
 _UNBOUNDED = "Not proven optimal: chosen by expected accuracy, at random, or without a bound."
@@ -49,7 +50,7 @@ def aligned(found: AlignedTarget) -> Entry:
         found.target.name + f", rank {found.rank}" * (found.rank > 1),
         facts,
         partial(_under_query, found.query, found.target, found.matches, found.confidence),
-        (doubt,) * (not found.proven) + (_PRUNED,) * found.pruned,
+        (doubt,) * (not found.proven) + (_PRUNED,) * found.pruned + (_BANDED,) * found.banded,
     )
 
 

@@ -7,9 +7,8 @@ import pytest
 from inputs import family, random_residues
 
 from knotalign import _core, build, read_alignments, read_sequences, search
-from knotalign.engine.bands import Band
+from knotalign.engine.bands import Band, widened
 from knotalign.methods.search import statistics
-from knotalign.methods.search.banding import widened
 from knotalign.methods.search.hit_aligner import HitAligner
 from knotalign.methods.search.prepare import prepare
 from knotalign.methods.search.settings import Settings

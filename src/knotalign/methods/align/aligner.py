@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from knotalign import _core
+from knotalign.engine.bands import Ranges
 from knotalign.engine.pruning import Pruning
 from knotalign.methods.align.options import AlignOption
 from knotalign.methods.align.result import AlignedTarget, Posteriors
@@ -81,19 +82,35 @@ class Aligner:
     pruning: Pruning
     match_gains: tuple[Floats, Floats] | None  # without them, MEA is that of Wang (2017)
     _compiled: _core.Profile = field(init=False)
-    _budget: _core.Budget = field(init=False)
+    budget: _core.Budget = field(init=False)
 
     def __post_init__(self) -> None:
         self._compiled = self.profile.compile()
-        self._budget = _core.Budget(self.table_bytes)
+        self.budget = _core.Budget(self.table_bytes)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Aligner, tuple(getattr(self, each.name) for each in fields(self) if each.init)
 
     def cancel(self) -> None:
-        self._budget.cancel()
+        self.budget.cancel()
 
-    def __call__(self, targets: list[Sequence]) -> list[AlignedTarget | MemoryLimitError]:
+    def part(self, start: int, end: int) -> "Aligner":
+        """For a stretch of the query, within the same memory budget."""
+        profile, gains = self.profile.part(start, end), self.match_gains
+        part = replace(
+            self,
+            query=Sequence(self.query.name, self.query.residues[start:end], profile.structure),
+            profile=profile,
+            order=[k - start for k in self.order if start <= k < end],
+            match_gains=gains and (gains[0][start:end], gains[1][start:end]),
+        )
+        part.budget = self.budget
+        return part
+
+    def __call__(
+        self, targets: list[Sequence], ranges: Ranges | None = None
+    ) -> list[AlignedTarget | MemoryLimitError]:
+        """With ``ranges`` for each target there is no bound, as it would hold only within them."""
         options = self.options
         batch = _core.Batch(
             self._compiled,
@@ -101,13 +118,14 @@ class Aligner:
             [len(target) for target in targets],
             -1 if options.band is None else options.band,
             self.order,
-            self._budget,
+            self.budget,
+            ranges,
         )
         self._prune(batch)
         if options.confidence and not options.reports_sums:
             self._sum(batch, targets)
         if options.ranks:
-            self._rank(batch)
+            self._rank(batch, options.bound and ranges is None)
         elif options.exact:
             batch.rank(1, 0)
         if options.reports_sums:
@@ -128,7 +146,7 @@ class Aligner:
         pruning = replace(pruning, beta=pruning.beta / heat, horizon=horizon, threshold=threshold)
         pruning.apply(batch, len(self.query))
 
-    def _rank(self, batch: _core.Batch) -> None:
+    def _rank(self, batch: _core.Batch, bounds: bool) -> None:
         options = self.options
         count = options.best if options.lists else 1
         within = math.inf if options.within is None else options.within
@@ -136,7 +154,7 @@ class Aligner:
         if options.exact:
             batch.keep_contenders(count, within, _PROOF_WORK)
             batch.rank(count, within)
-        elif options.bound:
+        elif bounds:
             batch.bound_score(_BOUND_WORK)
 
     def _sum(self, batch: _core.Batch, targets: list[Sequence]) -> None:

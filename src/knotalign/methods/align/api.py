@@ -6,6 +6,7 @@ from typing import Literal
 from knotalign.engine.decomposition import TreeDecomposition, elimination_order
 from knotalign.engine.ordering import HEURISTICS, structure_graph
 from knotalign.methods.align.aligner import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
+from knotalign.methods.align.banding import BandedAligner, with_bands
 from knotalign.methods.align.options import AlignOption, Decode, Mode, OrderingName, ScoringOption
 from knotalign.methods.align.result import AlignedTarget, with_model
 from knotalign.methods.align.settings import Options
@@ -27,6 +28,7 @@ Scoring = Literal["default", "licorna"] | LicornaScoring | TrainedScoring
 Ordering = OrderingName | TreeDecomposition
 
 _CELLS_PER_BATCH = 300_000  # some ten milliseconds of work
+_BAND_CELLS = 60  # about what a band holds for each residue
 
 
 def align(
@@ -123,7 +125,7 @@ def align(
         match_gains(prepared.structure, gamma) if trained else None,
     )
     results = _stream(
-        aligner, single_strands(targets), thread_count(threads), scheduler, on_failure
+        with_bands(aligner), single_strands(targets), thread_count(threads), scheduler, on_failure
     )
     return with_model(prepared, results, in_nats=isinstance(scheme, TrainedScoring))
 
@@ -205,7 +207,7 @@ def _order(ordering: Ordering, structure: Structure) -> list[int]:
 
 
 def _stream(
-    aligner: Aligner,
+    aligner: Aligner | BandedAligner,
     targets: Iterator[Sequence],
     threads: int,
     scheduler: str | None,
@@ -214,6 +216,8 @@ def _stream(
     options = aligner.options
     one_by_one = options.exact or options.lists or options.samples
     positions = len(aligner.query) + 20
+    if isinstance(aligner, BandedAligner):
+        positions = _BAND_CELLS
     batches = chunked(
         targets,
         lambda target: positions * (len(target) + 20),

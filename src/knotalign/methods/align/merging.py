@@ -44,7 +44,7 @@ class MergedAlignment:
     def __init__(self, query: Model, *, include_seed: bool = False) -> None:
         self.query = query
         self._name_width = 0
-        self.pruned = False
+        self.pruned = self.banded = False
         self._waiting: list[str] = []
         self._settled: list[str] = []
         self._renamed = 0
@@ -62,6 +62,7 @@ class MergedAlignment:
         target = found.target
         name = row_label(found)
         self.pruned |= found.pruned
+        self.banded |= found.banded
         self.add_row(name, target.description, target.residues, found.matches, found.confidence)
 
     def report_renamed(self) -> None:
@@ -153,6 +154,8 @@ class MergedAlignment:
             lines.append(("GA", f"{query.gathering_bits:g}"))
         if self.pruned:
             lines.append(("CC", "PP lines are posteriors over a pruned ensemble of alignments."))
+        if self.banded:
+            lines.append(("CC", "Rows were aligned within a heuristic band around word matches."))
         return lines
 
     def rows(self) -> Iterator[MergedRow]:

@@ -58,6 +58,7 @@ class AlignedTarget(Shown):
         pruned: Sums ran over the alignments that a heuristic kept, not over all.
         confidence: For each target residue, the posterior of its match, or of having none.
         posteriors: All match posteriors, if asked for.
+        banded: Only alignments within a heuristic band were considered.
     """
 
     query: Sequence
@@ -71,6 +72,7 @@ class AlignedTarget(Shown):
     pruned: bool = False
     confidence: NDArray[np.float32] | None = field(default=None, repr=False)
     posteriors: Posteriors | None = field(default=None, repr=False)
+    banded: bool = False
     _model: Model | None = field(default=None, repr=False)
     _in_nats: bool = field(default=False, repr=False)
 
