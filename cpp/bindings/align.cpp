@@ -169,6 +169,15 @@ void match_by_posterior(Batch& batch, ByPosition weights, ByPosition costs) {
         [&](Target& target, size_t) { target.match_by_posterior(weights.data(), costs.data()); });
 }
 
+void match_tidily(Batch& batch, ByPosition weights, ByPosition costs, ByPosition gaps,
+                  double beside, double lone, int reach) {
+    require(int(weights.size()) == batch.model.length && costs.size() == weights.size() &&
+                gaps.size() == costs.size() + 1 && reach >= 0,
+            "shapes disagree");
+    const decode::Charges charges{costs.data(), gaps.data(), beside, lone, reach};
+    batch.each([&](Target& target, size_t) { target.match_tidily(weights.data(), charges); });
+}
+
 nb::tuple surplus_counts(Batch& batch, Input<int32_t, nb::ndim<2>> matches) {
     const size_t m = batch.model.length;
     require(matches.shape(0) == batch.targets.size() && matches.shape(1) == m, "shapes disagree");
@@ -250,6 +259,8 @@ void bind_align(nb::module_& module) {
             "temperature"_a, "samples"_a, "seeds"_a, "gamma"_a.none())
         .def("surplus_counts", surplus_counts, "matches"_a)
         .def("match_by_posterior", match_by_posterior, "weights"_a, "costs"_a)
+        .def("match_tidily", match_tidily, "weights"_a, "costs"_a, "gaps"_a, "beside"_a, "lone"_a,
+             "reach"_a)
         .def("outcomes", outcomes)
         .def("posteriors", posteriors, "index"_a);
 }

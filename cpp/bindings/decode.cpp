@@ -35,22 +35,38 @@ Output<int32_t> heaviest_matches(Input<Real, nb::ndim<2>> gains) {
     return to_numpy(std::move(cells));
 }
 
-std::pair<Output<int32_t>, Output<int32_t>> heaviest_with_arcs(Couples cells, Gains match_gains,
-                                                               Couples ends, Gains arc_gains,
-                                                               const Budget& budget) {
-    require(cells.shape(0) == match_gains.size() && ends.shape(0) == arc_gains.size(),
-            "one gain for each match and each arc");
+std::vector<decode::Match> sorted_matches(Couples cells, Gains gains) {
+    require(cells.shape(0) == gains.size(), "one gain for each match");
     std::vector<decode::Match> matches;
-    std::vector<decode::Arc> arcs;
-    int width = 0;
     for (size_t x = 0; x < cells.shape(0); ++x) {
         const int i = cells(x, 0), k = cells(x, 1);
         require(i >= 0 && k >= 0 &&
                     (!x || std::pair(matches.back().i, matches.back().k) < std::pair(i, k)),
                 "the matches must be sorted");
-        matches.push_back({i, k, match_gains(x)});
-        width = std::max(width, k + 1);
+        matches.push_back({i, k, gains(x)});
     }
+    return matches;
+}
+
+Output<int32_t> tidy_matches(Couples cells, Gains gains, int width, Gains costs, Gains gaps,
+                             double beside, double lone, int reach) {
+    const std::vector<decode::Match> matches = sorted_matches(cells, gains);
+    const int height = costs.size();
+    require(gaps.size() == costs.size() + 1 && reach >= 0 && width >= 0, "shapes disagree");
+    for (const decode::Match& match : matches)
+        require(match.i < height && match.k < width, "a match is out of range");
+    return to_numpy(decode::tidy_matches(matches, height, width,
+                                         {costs.data(), gaps.data(), beside, lone, reach}));
+}
+
+std::pair<Output<int32_t>, Output<int32_t>> heaviest_with_arcs(Couples cells, Gains match_gains,
+                                                               Couples ends, Gains arc_gains,
+                                                               const Budget& budget) {
+    require(ends.shape(0) == arc_gains.size(), "one gain for each arc");
+    const std::vector<decode::Match> matches = sorted_matches(cells, match_gains);
+    std::vector<decode::Arc> arcs;
+    int width = 0;
+    for (const decode::Match& match : matches) width = std::max(width, match.k + 1);
     for (size_t arc = 0; arc < ends.shape(0); ++arc) {
         const int left = ends(arc, 0), right = ends(arc, 1);
         require(0 <= left && left < right && size_t(right) < matches.size() &&
@@ -86,6 +102,8 @@ void bind_decode(nb::module_& module) {
     using namespace nb::literals;
     module.def("heaviest_matches", heaviest_matches<double>, "gains"_a);
     module.def("heaviest_matches", heaviest_matches<float>, "gains"_a);
+    module.def("tidy_matches", tidy_matches, "matches"_a, "gains"_a, "width"_a, "costs"_a, "gaps"_a,
+               "beside"_a, "lone"_a, "reach"_a);
     module.def("heaviest_with_arcs", heaviest_with_arcs, "matches"_a, "match_gains"_a, "arcs"_a,
                "arc_gains"_a, "budget"_a);
     module.def("heaviest_nested", heaviest_nested, "length"_a, "left"_a, "right"_a, "weights"_a);

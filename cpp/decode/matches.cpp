@@ -1,6 +1,7 @@
 #include "decode/matches.hpp"
 
 #include <algorithm>
+#include <limits>
 
 namespace knotalign::decode {
 namespace {
@@ -135,7 +136,115 @@ private:
     std::vector<int> closing_;                       // by match: the arc it ends, or -1
 };
 
+// Row i holds the k from low[i] to below high[i], and neither bound ever falls.
+struct Band {
+    std::vector<int> low, high;
+    std::vector<int64_t> starts;  // the number of each row's first cell
+};
+
+// A row without a match of the guide spans the k between its neighbours', but at most 8 reaches of
+// them, so that cells grow linearly.
+Band band_around(const std::vector<Match>& matches, const std::vector<int32_t>& guide, int height,
+                 int width, int reach) {
+    Band band{std::vector<int>(height), std::vector<int>(height), {0}};
+    size_t next = 0;
+    for (int i = 0; i < height; ++i) {
+        if (next < guide.size() && matches[guide[next]].i < i) ++next;
+        int low = next ? matches[guide[next - 1]].k : 0;
+        int high = next < guide.size() ? matches[guide[next]].k : width;
+        if (next < guide.size() && matches[guide[next]].i == i) low = high;
+        else if (next) high = std::min(high, low + 8 * reach);
+        else low = std::max(low, high - 8 * reach);
+        band.low[i] = std::max(0, low - reach), band.high[i] = std::min(width, high + reach + 1);
+        band.starts.push_back(band.starts[i] + band.high[i] - band.low[i]);
+    }
+    return band;
+}
+
+// A chain's gain, and a cell of the band from which to trace it back.
+struct Tail {
+    double gain = -std::numeric_limits<double>::infinity();
+    int64_t cell = -1;
+
+    void keep(const Tail& other, double charge = 0) {
+        if (other.gain - charge >= gain) gain = other.gain - charge, cell = other.cell;
+    }
+};
+
+// The best chains into one cell, by the length of their last run and with that run's first cell.
+// `ended` is the best of them if a gap follows, with the cell itself.
+struct Runs {
+    Tail one, two, more, ended;
+};
+
 }  // namespace
+
+std::vector<int32_t> tidy_matches(const std::vector<Match>& matches, int height, int width,
+                                  const Charges& charges) {
+    std::vector<int32_t> partners(height, -1);
+    const std::vector<int32_t> guide = heaviest_matches(matches, width, Ties::latest);
+    if (guide.empty()) return partners;
+    const Band band = band_around(matches, guide, height, width, charges.reach);
+    // A cell is reached after a gap, and then a whole run of matches along its diagonal is one
+    // step.
+    std::vector<int64_t> before_run(band.starts.back()), run_start(band.starts.back());
+    // By k + 1, the best chain that ends in k: in any row, and the same with a deletion opened.
+    std::vector<Tail> column(width + 1), deleting(width + 1);
+    std::vector<Runs> above, row;
+    Tail passed, best{-charges.beside};  // passed is the best of the columns left of the band
+    auto listed = matches.begin();
+    for (int i = 0, folded = 0; i < height; ++i) {
+        const int low = band.low[i], high = band.high[i];
+        const int above_low = i ? band.low[i - 1] : 0, above_high = i ? band.high[i - 1] : 0;
+        row.resize(high - low);
+        for (; folded < low; ++folded) passed.keep(column[folded]);
+        Tail anywhere = passed, inserting;
+        for (int k = above_low; k < std::min(low - 1, above_high); ++k)
+            inserting.keep(above[k - above_low].ended);
+        for (int k = low; k < high; ++k) {
+            while (listed != matches.end() && std::pair(listed->i, listed->k) < std::pair(i, k))
+                ++listed;
+            const bool gains = listed != matches.end() && listed->i == i && listed->k == k;
+            const double gain = (gains ? listed->gain : 0) - charges.matches[i];
+            const int64_t cell = band.starts[i] + k - low;
+            Tail from{i && k ? -charges.beside : i || k ? -charges.gaps[0] : 0};
+            anywhere.keep(column[k]);
+            from.keep(anywhere, charges.beside);
+            from.keep(inserting, charges.gaps[i]);
+            from.keep(deleting[k], charges.gaps[i] / 2);
+            before_run[cell] = from.cell;
+            Runs& runs = row[k - low] = {{from.gain + gain, cell}, {}, {}, {}};
+            if (above_low < k && k <= above_high) {
+                const Runs& diagonal = above[k - 1 - above_low];
+                runs.two.keep(diagonal.one, -gain);
+                runs.more.keep(diagonal.two, -gain);
+                runs.more.keep(diagonal.more, -gain);
+                inserting.keep(diagonal.ended);
+            }
+            Tail run = runs.more;
+            run.keep(runs.two, charges.lone / 2);
+            run.keep(runs.one, charges.lone);
+            run_start[cell] = run.cell, runs.ended = {run.gain, cell};
+        }
+        for (int k = low; k < high; ++k) {
+            const Tail& own = row[k - low].ended;
+            const int left_out = (i + 1 < height) + (k + 1 < width);
+            column[k + 1].keep(own);
+            deleting[k + 1].keep(own, charges.gaps[i + 1] / 2);
+            best.keep(own, left_out == 2 ? charges.beside : left_out * charges.gaps[height]);
+        }
+        std::swap(above, row);
+    }
+    int i = height - 1;
+    for (int64_t last = best.cell; last >= 0; last = before_run[run_start[last]]) {
+        while (band.starts[i] > last) --i;
+        for (int k = band.low[i] + int(last - band.starts[i]);; --i, --k) {
+            partners[i] = k;
+            if (band.starts[i] <= run_start[last]) break;
+        }
+    }
+    return partners;
+}
 
 std::vector<int32_t> heaviest_matches(const std::vector<Match>& matches, int width, Ties ties) {
     Chains chains(matches, width, ties);

@@ -33,7 +33,21 @@ struct Choice {
 // `width`.
 std::vector<int32_t> heaviest_matches(const std::vector<Match>& matches, int width, Ties ties);
 
-// The same with nested arcs, whose ends are in order in both sequences. The choice has no order.
+// What a tidy alignment pays.
+struct Charges {
+    const double* matches;  // for each i
+    const double* gaps;     // before each i, and after the last
+    double beside;          // for leaving out a part of both sequences in one place
+    double lone;            // for a run of one match, and half of it for a run of two
+    int reach;              // how far a match may lie from the heaviest matches
+};
+
+// For each i below `height`, its k or -1. Matches that are not listed gain nothing.
+std::vector<int32_t> tidy_matches(const std::vector<Match>& matches, int height, int width,
+                                  const Charges& charges);
+
+// The heaviest matches with nested arcs, whose ends are in order in both sequences. The choice has
+// no order.
 Choice heaviest_with_arcs(const std::vector<Match>& matches, const std::vector<Arc>& arcs,
                           int width, const Budget& budget);
 

@@ -100,6 +100,15 @@ class Batch:
     def match_by_posterior(
         self, weights: NDArray[np.float64], costs: NDArray[np.float64]
     ) -> None: ...
+    def match_tidily(
+        self,
+        weights: NDArray[np.float64],
+        costs: NDArray[np.float64],
+        gaps: NDArray[np.float64],
+        beside: float,
+        lone: float,
+        reach: int,
+    ) -> None: ...
     def outcomes(self) -> list[_Outcome]: ...
     def posteriors(
         self, index: int
@@ -301,6 +310,16 @@ def align_fragments(
 def heaviest_matches(gains: NDArray[np.floating]) -> NDArray[np.int32]: ...
 
 # the indices of the chosen matches and arcs
+def tidy_matches(
+    matches: NDArray[np.int32],
+    gains: NDArray[np.float64],
+    width: int,
+    costs: NDArray[np.float64],
+    gaps: NDArray[np.float64],
+    beside: float,
+    lone: float,
+    reach: int,
+) -> NDArray[np.int32]: ...
 def heaviest_with_arcs(
     matches: NDArray[np.int32],
     match_gains: NDArray[np.float64],

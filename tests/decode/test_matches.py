@@ -1,6 +1,6 @@
 """The decoder of matches, against every alignment."""
 
-from itertools import combinations
+from itertools import combinations, groupby, pairwise
 
 import numpy as np
 import pytest
@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from match_sets import alignments, nested_sets
 
 from knotalign import Sequence, Structure, _core, align
-from knotalign.decode.matches import heaviest_matches, heaviest_with_arcs
-from knotalign.methods.align.aligner import match_gains
+from knotalign.decode.matches import heaviest_matches, heaviest_with_arcs, tidy_matches
+from knotalign.methods.align.decoding import match_gains, tidy_charges
 
 sizes, seeds = st.integers(0, 5), st.integers(0, 10**6)
 
@@ -60,8 +60,66 @@ def test_no_matches_and_nested_arcs_are_heavier(n, m, seed):
 @given(st.text("ACGU", min_size=1, max_size=6), st.sampled_from([0.5, 1, 3]))
 def test_align_reports_the_heaviest_matches_of_its_posteriors(target, gamma):
     query = Sequence("q", "GGACC", Structure.from_brackets("([.)]"))
-    (found,) = align(query, target, gamma=gamma, posteriors=True, threads=1)
+    (found,) = align(query, target, decode="mea", gamma=gamma, posteriors=True, threads=1)
     weights, costs = match_gains(query.structure, gamma)
     gains = weights[:, None] * found.posteriors.matrix() - costs[:, None]
     best = max(sum(gains[cell] for cell in each) for each in alignments(*gains.shape))
     assert sum(gains[i, k] for i, k in enumerate(found.matches) if k >= 0) == pytest.approx(best)
+
+
+def tidy_gain(matches, gains, gaps, beside, lone):
+    n, m = gains.shape
+    if not matches:
+        return -beside
+    total = sum(gains[cell] for cell in matches)
+    for _, run in groupby(enumerate(matches), lambda x: (x[1][0] - x[0], x[1][1] - x[0])):
+        total -= lone * max(3 - len(list(run)), 0) / 2
+    for (h, j), (i, k) in pairwise([(-1, -1), *matches, (n, m)]):
+        if i > h + 1 and k > j + 1:
+            total -= beside
+        elif i > h + 1 or k > j + 1:
+            total -= gaps[0] if h < 0 else gaps[n] if i == n else (gaps[h + 1] + gaps[i]) / 2
+    return total
+
+
+def cells_of(partners):
+    return [(i, k) for i, k in enumerate(partners.tolist()) if k >= 0]
+
+
+@given(st.integers(1, 6), st.integers(1, 6), seeds, st.sampled_from([1, 2, 6]))
+def test_no_alignment_within_reach_is_tidier(n, m, seed, reach):
+    rng = np.random.default_rng(seed)
+    listed = 3 * rng.random((n, m)) * (rng.random((n, m)) < 0.4)
+    listed[rng.integers(n), rng.integers(m)] = 1
+    costs, gaps, beside = rng.random(n), rng.random(n + 1), 1 + rng.random()
+    lone = rng.random()
+    cells = np.argwhere(listed).astype(np.int32)
+    found = cells_of(tidy_matches(cells, listed[listed > 0], m, costs, gaps, beside, lone, reach))
+    guide = heaviest_matches(listed).tolist()
+
+    def near(i, k):
+        low = max((j for h, j in guide if h <= i), default=0)
+        return low - reach <= k <= min((j for h, j in guide if h >= i), default=m) + reach
+
+    allowed = [each for each in alignments(n, m) if all(near(*cell) for cell in each)]
+    scores = listed - costs[:, None], gaps, beside, lone
+    assert found in allowed
+    best = max(tidy_gain(each, *scores) for each in allowed)
+    assert tidy_gain(found, *scores) == pytest.approx(best)
+
+
+@given(st.text("ACGU", min_size=1, max_size=6), st.sampled_from([0.5, 1, 3]))
+def test_align_reports_the_tidiest_matches_by_default(target, gamma):
+    query = Sequence("q", "GGACC", Structure.from_brackets("((.))"))
+    (found,) = align(query, target, gamma=gamma, posteriors=True, threads=1)
+    weights, costs, gaps, beside, lone, _ = tidy_charges(query.structure, gamma)
+    scores = weights[:, None] * found.posteriors.matrix() - costs[:, None], gaps, beside, lone
+    best = max(tidy_gain(each, *scores) for each in alignments(5, len(target)))
+    assert tidy_gain(cells_of(found.matches), *scores) == pytest.approx(best)
+
+
+def test_two_long_sequences_that_share_only_their_ends_take_no_square_table():
+    n = 300_000
+    cells = np.array([[0, 0], [n - 1, n - 1]], np.int32)
+    found = tidy_matches(cells, np.ones(2), n, np.full(n, 0.3), np.full(n + 1, 0.5), 1, 0, 2)
+    assert cells_of(found) == [(0, 0), (n - 1, n - 1)]

@@ -233,6 +233,18 @@ void Target::match_by_posterior(const double* weights, const double* costs) {
     found = {{path, problem.score(path)}};
 }
 
+void Target::match_tidily(const double* weights, const decode::Charges& charges) {
+    std::vector<decode::Match> matches;
+    for (const auto& [k, residue, probability] : posteriors)
+        matches.push_back({k, residue, weights[k] * probability});
+    Path path{kBefore};
+    for (int j : decode::tidy_matches(matches, problem.m, problem.n, charges))
+        path.push_back(j < 0 ? kBefore : matched(j + 1));
+    path.push_back(problem.after);
+    path = problem.canonical(std::move(path));
+    found = {{path, problem.score(path)}};
+}
+
 void Target::sum(double temperature, size_t samples, uint64_t seed, std::optional<double> gamma) {
     const Lattice& lattice = *lattice_;
     Reservation memory(budget_, lattice.plan.bytes(2) + path_bytes(problem) * double(samples));

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "decode/matches.hpp"
 #include "methods/align/beliefs.hpp"
 #include "methods/align/counts.hpp"
 
@@ -50,6 +51,9 @@ public:
     // Reports the alignment with the highest sum of weights[k] * posterior - costs[k] over its
     // matches (Schwartz and Pachter 2007). Needs sum() first.
     void match_by_posterior(const double* weights, const double* costs);
+
+    // The same, less the charges for gaps.
+    void match_tidily(const double* weights, const decode::Charges& charges);
 
     // Adds the expected use of each score, less its use by the alignment with these matches.
     void count(const int32_t* matches, Counts& counts);

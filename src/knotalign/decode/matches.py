@@ -28,6 +28,40 @@ def heaviest_matches(gains: NDArray[np.floating[Any]]) -> Matches:
     return _core.heaviest_matches(gains).reshape(-1, 2)
 
 
+def tidy_matches(
+    matches: Matches,
+    gains: NDArray[np.float64],
+    width: int,
+    costs: NDArray[np.float64],
+    gaps: NDArray[np.float64],
+    beside: float,
+    lone: float,
+    reach: int,
+) -> Indices:
+    """For each i, its k or -1, in the alignment whose gains most exceed its charges (Gotoh 1982).
+
+    Any ``(i, k)`` may match, at ``costs[i]``, and the sorted ``matches`` also gain. Whatever its
+    length, the step from a match ``(h, j)`` to the next, ``(i, k)``, costs::
+
+        0                          if it skips nothing
+        gaps[i]                    if it skips only in k, an insertion
+        (gaps[h+1] + gaps[i]) / 2  if it skips only in i, a deletion
+        beside                     if it skips in both
+
+    No gap may cost more than ``beside``. An end that skips in just one costs the first or last of
+    ``gaps``. A run of one match costs ``lone``, and a run of two half of it: without that, one
+    chance match between an insertion and a deletion would evade ``beside``.
+
+    Exact among the matches within ``reach`` of the heaviest alignment of ``matches``, so time and
+    memory grow with length times reach. If none is listed, nothing is matched.
+
+    >>> cells, gaps = np.array([[0, 0], [2, 2]], np.int32), np.full(4, 0.1)
+    >>> tidy_matches(cells, np.ones(2), 3, np.full(3, 0.4), gaps, 1, 0, 2).tolist()
+    [0, 1, 2]
+    """
+    return _core.tidy_matches(matches, gains, width, costs, gaps, beside, lone, reach)
+
+
 def heaviest_with_arcs(
     matches: Matches,
     gains: NDArray[np.float64],

@@ -30,7 +30,7 @@ class TrainedScoring:
     description: str = ""
 
     _modes: ClassVar = MODES
-    _decode: ClassVar[Literal["optimal", "mea"]] = "mea"
+    _decode: ClassVar[Literal["optimal", "tidy"]] = "tidy"
 
     def _scored(self, model: Model) -> Model:
         if model._scoring_id == COVARIANCE_SCORING and self is default_scoring():

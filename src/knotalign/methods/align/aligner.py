@@ -15,18 +15,16 @@ import numpy as np
 from knotalign import _core
 from knotalign.engine.bands import Ranges
 from knotalign.engine.pruning import Pruning
+from knotalign.methods.align.decoding import Decoding
 from knotalign.methods.align.options import AlignOption
 from knotalign.methods.align.result import AlignedTarget, Posteriors
 from knotalign.methods.align.settings import Options
-from knotalign.profile.profile import Floats, Profile
+from knotalign.profile.profile import Profile
 from knotalign.rna.alphabet import encode
 from knotalign.rna.sequence import Sequence
-from knotalign.rna.structure import Structure
 from knotalign.support.errors import MemoryLimitError, phrase
 from knotalign.support.sizes import OVERHEAD_BYTES, over_limit
 
-# The posterior that a match must exceed: unpaired, paired, in a crossing pair. Chosen by hand.
-_MATCH_COSTS = (0.4, 0.3, 0.1)
 _TOLERANCE = 1e-6  # a score this near its bound is proven; set by hand, above rounding error
 _NEGLIGIBLE = 1e-9  # the share of the partition function that exact sums may omit; set by hand
 # The most products for one step towards a bound, by default and in a proof. Chosen by hand.
@@ -55,21 +53,6 @@ def pruned_alignment_bytes(positions: int, residues: int, rows: int) -> int:
     return OVERHEAD_BYTES + int(32 * max(cells, work))
 
 
-def match_gains(structure: Structure, gamma: float) -> tuple[Floats, Floats]:
-    """A match at position k gains ``weights[k] * posterior - costs[k]`` in MEA decoding.
-
-    A doubtful match is more often wrong than right, so it has a cost. Pairs cost less, because they
-    carry the structure over to the target.
-    """
-    weights, costs = np.ones(structure.length), np.full(structure.length, _MATCH_COSTS[0])
-    for pairs, cost in zip(
-        (structure.pairs, structure.crossing_pairs), _MATCH_COSTS[1:], strict=True
-    ):
-        ends = [end for pair in pairs for end in pair]
-        weights[ends], costs[ends] = gamma, gamma * cost
-    return weights, costs
-
-
 @dataclass(eq=False)
 class Aligner:
     """Aligns batches of targets to one query. Threads may share it, and it can be pickled."""
@@ -80,7 +63,7 @@ class Aligner:
     order: list[int]
     table_bytes: int
     pruning: Pruning
-    match_gains: tuple[Floats, Floats] | None  # without them, MEA is that of Wang (2017)
+    decoding: Decoding | None  # without it, MEA is that of Wang (2017)
     _compiled: _core.Profile = field(init=False)
     budget: _core.Budget = field(init=False)
 
@@ -96,13 +79,13 @@ class Aligner:
 
     def part(self, start: int, end: int) -> "Aligner":
         """For a stretch of the query, within the same memory budget."""
-        profile, gains = self.profile.part(start, end), self.match_gains
+        profile = self.profile.part(start, end)
         part = replace(
             self,
             query=Sequence(self.query.name, self.query.residues[start:end], profile.structure),
             profile=profile,
             order=[k - start for k in self.order if start <= k < end],
-            match_gains=gains and (gains[0][start:end], gains[1][start:end]),
+            decoding=self.decoding and self.decoding.part(start, end),
         )
         part.budget = self.budget
         return part
@@ -160,11 +143,11 @@ class Aligner:
     def _sum(self, batch: _core.Batch, targets: list[Sequence]) -> None:
         options = self.options
         seeds = [_seed_for(target, options.seed) for target in targets if options.samples]
-        decodes = options.decode == "mea" and not options.samples
-        gamma = options.gamma if decodes and self.match_gains is None else None
+        decodes = options.decode != "optimal" and not options.samples
+        gamma = options.gamma if decodes and self.decoding is None else None
         batch.sum(options.temperature, options.samples or 0, seeds, gamma)
-        if decodes and self.match_gains is not None:
-            batch.match_by_posterior(*self.match_gains)
+        if decodes and self.decoding is not None:
+            self.decoding.apply(batch)
 
     def _results(
         self, batch: _core.Batch, targets: list[Sequence]

@@ -5,8 +5,9 @@ from typing import Literal
 
 from knotalign.engine.decomposition import TreeDecomposition, elimination_order
 from knotalign.engine.ordering import HEURISTICS, structure_graph
-from knotalign.methods.align.aligner import LICORNA_PRUNING, Aligner, match_gains, trained_pruning
+from knotalign.methods.align.aligner import LICORNA_PRUNING, Aligner, trained_pruning
 from knotalign.methods.align.banding import BandedAligner, with_bands
+from knotalign.methods.align.decoding import decoding_for
 from knotalign.methods.align.options import AlignOption, Decode, Mode, OrderingName, ScoringOption
 from knotalign.methods.align.result import AlignedTarget, with_model
 from knotalign.methods.align.settings import Options
@@ -64,11 +65,13 @@ def align(
         query: A sequence with a structure, an alignment with a consensus structure, or a model.
         targets: Sequences, or their residues as strings.
         scoring: ``default`` is a model's own scores, or else the shipped trained ones. The scheme
-            sets the defaults of ``mode`` and ``decode``: ``auto`` and ``mea``, but for ``licorna``.
+            sets the defaults of ``mode`` and ``decode``: ``auto`` and ``tidy``, but for
+            ``licorna``.
         mode: ``global`` scores the whole target; ``glocal`` lets it overhang both ends for free;
             ``truncated`` also lets it lack the query's ends; ``local`` aligns any part of each;
             ``auto`` weighs all of these by trained odds. A 3D motif defaults to ``glocal``.
-        decode: ``optimal`` for the best score, or ``mea`` for the maximum expected accuracy.
+        decode: ``optimal`` for the best score, ``mea`` for the maximum expected accuracy, or
+            ``tidy`` for that less a charge for each gap.
             ``exact``, ``best`` and ``within`` make the default ``optimal``.
         exact: Prune only by proof. Without it pruning is heuristic, and may lose the optimum.
         bound: With ``optimal``, also bound the best score from above. It changes no alignment.
@@ -77,7 +80,7 @@ def align(
         within: List the alignments that score at most this much below the best.
         samples: Draw this many alignments at random, by weight.
         temperature: An alignment weighs ``exp(score / temperature)``.
-        gamma: The weight of pairs against unpaired positions in ``mea``.
+        gamma: The weight of pairs against unpaired positions in ``tidy`` and ``mea``.
         confidence: Give each residue's posterior, even where no sum is otherwise needed.
         posteriors: Give all match posteriors.
         knots: If false, score only a largest nested set of the query's pairs.
@@ -122,7 +125,7 @@ def align(
         trained_pruning(prepared.structure.length, len(prepared.seed.rows))
         if trained
         else LICORNA_PRUNING,
-        match_gains(prepared.structure, gamma) if trained else None,
+        decoding_for(prepared.structure, decode, gamma, trained),
     )
     results = _stream(
         with_bands(aligner), single_strands(targets), thread_count(threads), scheduler, on_failure

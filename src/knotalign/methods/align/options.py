@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 from knotalign.support.options import Option, OptionTable, Shared
 
 Mode = Literal["auto", "global", "glocal", "truncated", "local"]
-Decode = Literal["optimal", "mea"]
+Decode = Literal["tidy", "optimal", "mea"]
 OrderingName = Literal["weighted", "min-degree", "min-fill", "lex-bfs", "mcs"]
 
 GAMMA_LIMITS = (1e-6, 1e6)  # far beyond any useful weight of pairs; chosen by hand
@@ -36,11 +36,15 @@ class ScoringOption(OptionTable):
 class AlignOption(OptionTable):
     decode = Option[Decode | None](
         None,
-        "best score, or maximum expected accuracy",
+        "accurate with few gaps (default), best score, or most accurate",
         choices=get_args(Decode),
         heading="which alignments",
         label="Choose by",
-        menu={"mea": "best expected accuracy", "optimal": "best score"},
+        menu={
+            "tidy": "accuracy, with few gaps",
+            "mea": "best expected accuracy",
+            "optimal": "best score",
+        },
     )
     best = Option[int | None](
         None, "the K best alignments of each target", metavar="K", parse=int, limits=(1, 10**9)
@@ -58,7 +62,9 @@ class AlignOption(OptionTable):
     temperature = Option(
         1.0, "weight is exp(score / T)", metavar="T", parse=float, limits=(1e-6, 1e9)
     )
-    gamma = Option(1.0, "the weight of pairs in mea", metavar="G", parse=float, limits=GAMMA_LIMITS)
+    gamma = Option(
+        1.0, "the weight of pairs in tidy and mea", metavar="G", parse=float, limits=GAMMA_LIMITS
+    )
     posteriors = Option(False, "write match posteriors and entropy here, as TSV", metavar="FILE")
 
     exact = Option(

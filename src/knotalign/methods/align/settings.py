@@ -30,7 +30,7 @@ class Options:
             raise InputError(
                 phrase("ask for {} or for {}, but not for both", AlignOption.samples, ranking)
             )
-        if self.lists and self.decode == "mea":
+        if self.lists and self.decode != "optimal":
             optimal = AlignOption.decode.set_to("optimal")
             raise InputError(phrase("{} ranks by score, so it needs {}", ranking, optimal))
 

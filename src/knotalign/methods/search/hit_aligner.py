@@ -7,7 +7,7 @@ import numpy as np
 from knotalign import _core
 from knotalign.engine.bands import Band, widened
 from knotalign.engine.pruning import Pruning
-from knotalign.methods.align.aligner import match_gains
+from knotalign.methods.align.decoding import match_gains
 from knotalign.methods.search.banding import LONGEST_UNBANDED, letters_hmm, ranges_in
 from knotalign.methods.search.candidates import Envelope, StemChecker, described
 from knotalign.methods.search.odds import with_scores

@@ -12,7 +12,8 @@ import numpy as np
 from knotalign import _core
 from knotalign.engine.bands import ProfileHmm
 from knotalign.engine.pruning import Pruning
-from knotalign.methods.align.aligner import TRAINED_PRUNING, match_gains, trained_pruning
+from knotalign.methods.align.aligner import TRAINED_PRUNING, trained_pruning
+from knotalign.methods.align.decoding import match_gains
 from knotalign.methods.search.banding import LONGEST_UNBANDED, letters_hmm, ranges_in
 from knotalign.methods.search.odds import in_context
 from knotalign.methods.search.settings import Settings

@@ -1,0 +1,100 @@
+"""What decoding gains and pays for the matches and gaps of one query."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knotalign import _core
+from knotalign.profile.profile import Floats
+from knotalign.rna.structure import Structure, pair_ends
+
+# The posterior that a match must exceed: unpaired, paired, in a crossing pair. Chosen by hand.
+_MEA_COSTS = (0.4, 0.3, 0.1)
+
+# In expected matches. Tuned on nested families and on knotted ones of over 200 nt, none of which
+# the table of accuracy reports.
+_MATCH_COSTS = (0.35, 0.25, 0.05)  # unpaired, paired, in a crossing pair
+_LOOP_GAP = 0.05  # for a gap in a loop or at the end of a helix
+_HELIX_GAP = 0.3  # for a gap between two stacked pairs
+_END_GAP = 0.2  # for a flank or a missing end
+_BESIDE = 0.9  # for an insertion beside a deletion
+_LONE = 0.3  # for a single match between gaps
+_OFF_CENTRE = 0.03  # the most that a gap pays for lying away from the middle of its loop
+_REACH = 6  # residues between a match and the alignment with the most expected matches
+
+
+class Gains(NamedTuple):
+    """A match at position k gains ``weights[k] * posterior - costs[k]``."""
+
+    weights: Floats
+    costs: Floats
+
+    def apply(self, batch: _core.Batch) -> None:
+        batch.match_by_posterior(*self)
+
+    def part(self, start: int, end: int) -> "Gains":
+        return Gains(self.weights[start:end], self.costs[start:end])
+
+
+class Charges(NamedTuple):
+    """The arguments of ``decode.matches.tidy_matches``, with a weight for each posterior."""
+
+    weights: Floats
+    costs: Floats
+    gaps: Floats
+    beside: float
+    lone: float
+    reach: int
+
+    def apply(self, batch: _core.Batch) -> None:
+        batch.match_tidily(*self)
+
+    def part(self, start: int, end: int) -> "Charges":
+        gaps = np.concatenate((self.gaps[:1], self.gaps[start + 1 : end], self.gaps[-1:]))
+        return self._replace(
+            weights=self.weights[start:end], costs=self.costs[start:end], gaps=gaps
+        )
+
+
+Decoding = Gains | Charges
+
+
+def decoding_for(structure: Structure, decode: str, gamma: float, trained: bool) -> Decoding | None:
+    """None if matches are not chosen by their own posteriors."""
+    if decode == "tidy":
+        return tidy_charges(structure, gamma)
+    return match_gains(structure, gamma) if decode == "mea" and trained else None
+
+
+def match_gains(structure: Structure, gamma: float) -> Gains:
+    """A doubtful match is more often wrong than right, so it has a cost.
+
+    Pairs cost less, because they carry the structure over to the target.
+    """
+    return _by_kind(structure, gamma, _MEA_COSTS)
+
+
+def _by_kind(structure: Structure, gamma: float, costs: tuple[float, ...]) -> Gains:
+    """Each position's weight and cost, from the costs of unpaired, paired and crossing ones."""
+    weights, own = np.ones(structure.length), np.full(structure.length, costs[0])
+    for pairs, cost in zip((structure.pairs, structure.crossing_pairs), costs[1:], strict=True):
+        ends = [end for pair in pairs for end in pair]
+        weights[ends], own[ends] = gamma, gamma * cost
+    return Gains(weights, own)
+
+
+def tidy_charges(structure: Structure, gamma: float = 1) -> Charges:
+    """Gaps cost most inside a helix, and least in the middle of a loop, where rows then agree."""
+    length = structure.length
+    left, right = pair_ends(structure)
+    partners = np.full(length, -2)
+    partners[left], partners[right] = right, left
+    walls = np.concatenate(([-1], np.flatnonzero(partners >= 0), [length]))
+    steps = np.arange(length + 1)
+    after = np.searchsorted(walls, steps)
+    first, last = walls[after - 1] + 1, walls[after]
+    off_centre = np.abs(steps - (first + last) // 2) / np.maximum((last - first + 1) // 2, 1)
+    gaps = _LOOP_GAP + _OFF_CENTRE * np.where(first == last, 1, off_centre)
+    gaps[1:-1][partners[:-1] == partners[1:] + 1] = _HELIX_GAP
+    gaps[[0, -1]] = _END_GAP
+    return Charges(*_by_kind(structure, gamma, _MATCH_COSTS), gaps, _BESIDE, _LONE, _REACH)
