@@ -1,18 +1,20 @@
 """Long RNAs: a coronavirus genome, 16S reads, and held-out rRNA beside cmalign."""
 
 import random
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from benchmarks import infernal
-from benchmarks.accuracy import ours, profile_f1
+from benchmarks.accuracy import ours
 from benchmarks.cases import SHARED, Case, bare, profile_case, repeated, seed, typical_row
 from benchmarks.processes import KNOTALIGN, measure, write_fasta, write_query
 from benchmarks.report import print_table
-from knotalign import Alignment, Sequence, Structure, align, fold, read, read_alignments
+from knotalign import Alignment, Sequence, Structure, align, evaluate, fold, read, read_alignments
 from knotalign.rna.alignment import code_matrix
 
 RIBOSOMAL = ("RF00177", "RF02541")
@@ -53,6 +55,15 @@ def as_reads(case, windows=8):
             cut[f"{target.name}.{window}"] = ("-" * low + row[low:high]).ljust(len(row), "-")
     reference = Alignment(tuple(cut), tuple(cut.values()), case.seed.structure)
     return Case(case.accession, reference, case.query, [*map(bare, reference.sequences())], True)
+
+
+def overlap_f1(case, aligned):
+    """Match F1 among whole targets, or among the reads of each window: others share no column."""
+    groups = defaultdict(dict)
+    for name, row in zip(aligned.names, aligned.rows, strict=True):
+        groups[name.rpartition(".")[2] if case.fragments else ""][name] = row
+    parts = (Alignment(tuple(rows), tuple(rows.values())) for rows in groups.values())
+    return fmean(evaluate(case.seed, part).f1 for part in parts)
 
 
 def random_reads(family, count):
@@ -142,7 +153,7 @@ def accuracy(families):
         whole = held_out(accession, family)
         for label, case in (("whole", whole), ("reads", as_reads(whole))):
             found = infernal.cmalign(case.query, case.targets, ()), ours(case, "default")
-            scores = (profile_f1([case], [aligned]) for aligned in found)
+            scores = (overlap_f1(case, aligned) for aligned in found)
             rows.append((accession, label, len(case.query.rows), *scores))
     print_table("Held-out rRNA, F1", ("family", "targets", "rows", "cmalign", "knotalign"), rows)
 

@@ -16,6 +16,8 @@ _SHIFT = 16  # positions by which an insertion or a deletion may move
 _SLACK = 8  # further residues on each side
 _MOST_BEYOND = 150  # positions beyond each end of the band that may still be matched
 _DRIFT = 0.2  # further residues for each of those
+_MOST_CELLS = 2.5e7  # of a band, at 16 bytes each, unless that leaves it less than the least width
+_LEAST_WIDTH = 400  # residues for each position
 
 Ranges = NDArray[np.int32]
 """For ``_core.Batch``, of shape (2, m): each position's first residue, and the one after its last."""
@@ -104,6 +106,10 @@ def _lowest(low: NDArray[np.int32], held: NDArray[np.bool_], open_ends: bool) ->
     drift = (_DRIFT * abs(beyond)).astype(np.int64)
     lowest: NDArray[np.int64] = low[before] + beyond - drift
     return lowest
+
+
+def most_cells(positions: int, residues: int) -> float:
+    return max(_MOST_CELLS, _LEAST_WIDTH * max(positions, residues))
 
 
 def narrowed(ranges: Ranges, band: Band, residues: int, cells: float) -> Ranges:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from knotalign import _core
-from knotalign.engine.bands import Ranges
+from knotalign.engine.bands import Ranges, most_cells
 from knotalign.engine.pruning import Pruning
 from knotalign.methods.align.decoding import Decoding
 from knotalign.methods.align.options import AlignOption
@@ -36,19 +36,22 @@ LICORNA_PRUNING = Pruning(0.6, 1e-9, 1e-3, 3e4, doubtful=0.1)  # beta < 1: its s
 TRAINED_PRUNING = Pruning(1, 1e-6, 1e-2, 6e3)
 _SINGLE_PRUNING = Pruning(1, 1e-6, 5e-3, 3e4)
 _FAMILY_PRUNING = Pruning(1, 1e-7, 1e-3, 6e4)
-_LONGEST_WIDELY_PRUNED = 600  # the longest query that gets one of the last two
+_LONGEST_WIDELY_PRUNED = 600  # a longer family gets the total work of this length, or the first
 
 
 def trained_pruning(positions: int, rows: int) -> Pruning:
     """A wide ensemble helps hard targets. It costs least for a family, whose beliefs are sharp."""
-    if positions > _LONGEST_WIDELY_PRUNED:
-        return TRAINED_PRUNING
-    return _FAMILY_PRUNING if rows > 1 else _SINGLE_PRUNING
+    if positions <= _LONGEST_WIDELY_PRUNED:
+        return _FAMILY_PRUNING if rows > 1 else _SINGLE_PRUNING
+    work = _FAMILY_PRUNING.work_limit(_LONGEST_WIDELY_PRUNED) / positions
+    if rows > 1 and work > TRAINED_PRUNING.work_per_position:
+        return replace(_FAMILY_PRUNING, work_per_position=work)
+    return TRAINED_PRUNING
 
 
 def pruned_alignment_bytes(positions: int, residues: int, rows: int) -> int:
     """The most that the process needs for one target, as ``Target::prune`` reckons it."""
-    cells = (positions + 6) * (residues + 2)
+    cells = min((positions + 6) * (residues + 2), most_cells(positions, residues))
     work = trained_pruning(positions, rows).work_limit(positions)
     return OVERHEAD_BYTES + int(32 * max(cells, work))
 
@@ -77,7 +80,7 @@ class Aligner:
     def cancel(self) -> None:
         self.budget.cancel()
 
-    def part(self, start: int, end: int) -> "Aligner":
+    def part(self, start: int, end: int, restarts: bool) -> "Aligner":
         """For a stretch of the query, within the same memory budget."""
         profile = self.profile.part(start, end)
         part = replace(
@@ -85,6 +88,7 @@ class Aligner:
             query=Sequence(self.query.name, self.query.residues[start:end], profile.structure),
             profile=profile,
             order=[k - start for k in self.order if start <= k < end],
+            pruning=self.pruning if restarts else replace(self.pruning, doubtful=-math.inf),
             decoding=self.decoding and self.decoding.part(start, end),
         )
         part.budget = self.budget

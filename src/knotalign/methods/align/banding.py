@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.engine.anchors import AnchorFinder
-from knotalign.engine.bands import Band, Ranges, narrowed, widened
+from knotalign.engine.bands import Band, Ranges, most_cells, narrowed, widened
 from knotalign.methods.align.aligner import Aligner
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.rna.alphabet import encode
@@ -23,21 +23,16 @@ from knotalign.support.errors import MemoryLimitError
 
 # All were chosen by hand.
 LONGEST_UNBANDED = 600  # positions
-_MOST_CELLS = 2.5e7  # of a band, at 16 bytes each, unless that leaves it less than the least width
-_LEAST_WIDTH = 400  # residues for each position
 _SURE_BITS = 14  # a chain that scores less above chance is used only if nothing else would fit
 _SLACKS = (16, 64, 256)  # residues on each side of the chain, in each attempt
 _FRAGMENT = 0.8  # a target shorter than this share of the query may lack its ends
 _POSITIONS_PER_RESIDUE = 2  # what a fragment may use of the query beyond its outermost anchors
+_ANCHORED = 0.75  # a fragment with this share between its outermost anchors needs no restarts
 _EDGE = 3  # a match this near the band's edge touches it
 _GRID = 32  # parts of the query start and end at multiples of this, so that targets share them
 _KEPT_PARTS, _LONGEST_KEPT_PART = 128, 640  # bound the memory of the parts that are kept for reuse
 
 Outcome = AlignedTarget | MemoryLimitError
-
-
-def most_cells(positions: int, residues: int) -> float:
-    return max(_MOST_CELLS, _LEAST_WIDTH * max(positions, residues))
 
 
 def with_bands(aligner: Aligner) -> "Aligner | BandedAligner":
@@ -52,6 +47,7 @@ class _Attempt(NamedTuple):
 
     start: int
     end: int
+    restarts: bool
     ranges: Ranges
     can_widen: bool
 
@@ -63,7 +59,7 @@ class BandedAligner:
         self.query, self.options, self.cancel = whole.query, whole.options, whole.cancel
         self._whole = whole
         self._finder = AnchorFinder(encode(whole.query.residues))
-        self._kept_part: Callable[[int, int], Aligner] = lru_cache(_KEPT_PARTS)(whole.part)
+        self._kept_part: Callable[[int, int, bool], Aligner] = lru_cache(_KEPT_PARTS)(whole.part)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return BandedAligner, (self._whole,)
@@ -80,7 +76,7 @@ class BandedAligner:
             groups = defaultdict(list)
             for index, chain in chains.items():
                 attempt = _attempt(chain, len(targets[index]), slack)
-                groups[attempt.start, attempt.end].append((index, attempt))
+                groups[attempt.start, attempt.end, attempt.restarts].append((index, attempt))
             for group in groups.values():
                 found = self._align([targets[x] for x, _ in group], [each for _, each in group])
                 for (index, attempt), own in zip(group, found, strict=True):
@@ -99,12 +95,12 @@ class BandedAligner:
         return None if fits and chain.bits < _SURE_BITS else chain
 
     def _align(self, targets: list[Sequence], attempts: list[_Attempt]) -> list[list[Outcome]]:
-        start, end, *_ = attempts[0]
+        start, end, restarts, *_ = attempts[0]
         if end - start == len(self.query):
             part = self._whole
         else:
             keeps = end - start <= _LONGEST_KEPT_PART
-            part = (self._kept_part if keeps else self._whole.part)(start, end)
+            part = (self._kept_part if keeps else self._whole.part)(start, end, restarts)
         found: list[list[Outcome]] = []
         for each in part(targets, np.array([attempt.ranges for attempt in attempts])):
             if isinstance(each, MemoryLimitError) or each.rank == 1:
@@ -125,9 +121,10 @@ class BandedAligner:
 
 def _attempt(chain: Band, residues: int, slack: int) -> _Attempt:
     positions, held = len(chain.low), np.flatnonzero(chain.high)
-    start, end = 0, positions
+    start, end, restarts = 0, positions, True
     if len(held) and residues < _FRAGMENT * positions:
         first, last = int(held[0]), int(held[-1])
+        restarts = bool(chain.high[last] - chain.low[first] < _ANCHORED * residues)
         start = first - _POSITIONS_PER_RESIDUE * int(chain.low[first]) - slack
         end = last + 1 + _POSITIONS_PER_RESIDUE * (residues - int(chain.high[last])) + slack
         start, end = max(start // _GRID * _GRID, 0), min(-(-end // _GRID) * _GRID, positions)
@@ -135,8 +132,8 @@ def _attempt(chain: Band, residues: int, slack: int) -> _Attempt:
     ranges = widened(chain, residues, slack, open_ends=True)
     limit = most_cells(positions, residues)
     if (ranges[1] - ranges[0]).sum() <= limit:
-        return _Attempt(start, end, ranges, True)
-    return _Attempt(start, end, narrowed(ranges, chain, residues, limit), False)
+        return _Attempt(start, end, restarts, ranges, True)
+    return _Attempt(start, end, restarts, narrowed(ranges, chain, residues, limit), False)
 
 
 def _touches(attempt: _Attempt, found: Outcome) -> bool:
