@@ -111,6 +111,7 @@ def genome_copies(residues):
     return {
         "15% changed": near,
         "30% changed": mutated(residues, 0.3, rng),
+        "40% changed": mutated(residues, 0.4, random.Random(1)),
         "15%, less 5,000 nt": near[:third] + near[third + 5000 :],
         "15%, the 3' half": near[len(near) // 2 :],
         "15%, a tenth in runs of N": masked,

@@ -20,7 +20,7 @@ _MOST_CELLS = 2.5e7  # of a band, at 16 bytes each, unless that leaves it less t
 _LEAST_WIDTH = 400  # residues for each position
 
 Ranges = NDArray[np.int32]
-"""For ``_core.Batch``, of shape (2, m): each position's first residue, and the one after its last."""
+"""For ``_core.Batch``, of shape (2, m): each position's first residue, and its last + 1."""
 
 
 class ProfileHmm(NamedTuple):

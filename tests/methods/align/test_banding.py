@@ -128,3 +128,12 @@ def test_an_alignment_at_the_edge_is_redone_wider(monkeypatch):
     monkeypatch.setattr(AnchorFinder, "band", lambda *_: misled)
     (found,) = align(query, query.residues)
     assert found.matches.tolist() == places.tolist()
+
+
+def test_an_alignment_follows_its_chain_across_a_long_deletion():
+    query = long_query(3000)
+    target = query.residues[:500] + query.residues[2700:]
+    (found,), (local,) = align(query, target), align(query, target, mode="local")
+    assert found.matches[[250, 1500, 2850]].tolist() == [250, -1, 650]
+    assert found.score == pytest.approx(score_alignment(query, found.query_row, found.target_row))
+    assert local.matches[[250, 2850]].tolist() == [250, -1]

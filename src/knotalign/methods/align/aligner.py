@@ -19,7 +19,7 @@ from knotalign.methods.align.decoding import Decoding
 from knotalign.methods.align.options import AlignOption
 from knotalign.methods.align.result import AlignedTarget, Posteriors
 from knotalign.methods.align.settings import Options
-from knotalign.profile.profile import Profile
+from knotalign.profile.profile import ABSENT, Profile
 from knotalign.rna.alphabet import encode
 from knotalign.rna.sequence import Sequence
 from knotalign.support.errors import MemoryLimitError, phrase
@@ -80,9 +80,13 @@ class Aligner:
     def cancel(self) -> None:
         self.budget.cancel()
 
-    def part(self, start: int, end: int, restarts: bool) -> "Aligner":
-        """For a stretch of the query, within the same memory budget."""
+    def part(self, start: int, end: int, restarts: bool, span: slice = slice(0)) -> "Aligner":
+        """For a stretch of the query, within the same memory budget.
+
+        No alignment starts or ends inside ``span``, which counts from ``start``.
+        """
         profile = self.profile.part(start, end)
+        profile.emissions[span, ABSENT] = -np.inf
         part = replace(
             self,
             query=Sequence(self.query.name, self.query.residues[start:end], profile.structure),

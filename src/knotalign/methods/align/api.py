@@ -128,7 +128,11 @@ def align(
         decoding_for(prepared.structure, decode, gamma, trained),
     )
     results = _stream(
-        with_bands(aligner), single_strands(targets), thread_count(threads), scheduler, on_failure
+        with_bands(aligner, mode == "local"),
+        single_strands(targets),
+        thread_count(threads),
+        scheduler,
+        on_failure,
     )
     return with_model(prepared, results, in_nats=isinstance(scheme, TrainedScoring))
 

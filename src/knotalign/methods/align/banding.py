@@ -29,17 +29,18 @@ _FRAGMENT = 0.8  # a target shorter than this share of the query may lack its en
 _POSITIONS_PER_RESIDUE = 2  # what a fragment may use of the query beyond its outermost anchors
 _ANCHORED = 0.75  # a fragment with this share between its outermost anchors needs no restarts
 _EDGE = 3  # a match this near the band's edge touches it
+_MOST_LEFT_OUT = 200  # anchored positions that may lie beyond an end of the alignment
 _GRID = 32  # parts of the query start and end at multiples of this, so that targets share them
 _KEPT_PARTS, _LONGEST_KEPT_PART = 128, 640  # bound the memory of the parts that are kept for reuse
 
 Outcome = AlignedTarget | MemoryLimitError
 
 
-def with_bands(aligner: Aligner) -> "Aligner | BandedAligner":
+def with_bands(aligner: Aligner, local: bool) -> "Aligner | BandedAligner":
     options = aligner.options
     if options.exact or options.band is not None or len(aligner.query) <= LONGEST_UNBANDED:
         return aligner
-    return BandedAligner(aligner)
+    return BandedAligner(aligner, local)
 
 
 class _Attempt(NamedTuple):
@@ -55,14 +56,14 @@ class _Attempt(NamedTuple):
 class BandedAligner:
     """Threads may share it, and it can be pickled."""
 
-    def __init__(self, whole: Aligner) -> None:
+    def __init__(self, whole: Aligner, local: bool) -> None:
         self.query, self.options, self.cancel = whole.query, whole.options, whole.cancel
-        self._whole = whole
+        self._whole, self._local = whole, local
         self._finder = AnchorFinder(encode(whole.query.residues))
         self._kept_part: Callable[[int, int, bool], Aligner] = lru_cache(_KEPT_PARTS)(whole.part)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BandedAligner, (self._whole,)
+        return BandedAligner, (self._whole, self._local)
 
     def __call__(self, targets: list[Sequence]) -> list[Outcome]:
         results: dict[int, list[Outcome]] = {}
@@ -72,9 +73,10 @@ class BandedAligner:
                 results[index] = self._whole([target])
             else:
                 chains[index] = chain
+        pending = dict(chains)
         for slack in _SLACKS:
             groups = defaultdict(list)
-            for index, chain in chains.items():
+            for index, chain in pending.items():
                 attempt = _attempt(chain, len(targets[index]), slack)
                 groups[attempt.start, attempt.end, attempt.restarts].append((index, attempt))
             for group in groups.values():
@@ -82,7 +84,10 @@ class BandedAligner:
                 for (index, attempt), own in zip(group, found, strict=True):
                     results[index] = own
                     if not (attempt.can_widen and any(map(partial(_touches, attempt), own))):
-                        del chains[index]
+                        del pending[index]
+        if not (self._local or self.options.ranks or self.options.samples):
+            for index, chain in chains.items():
+                results[index] = [self._along_whole_chain(each, chain) for each in results[index]]
         return [each for index in range(len(targets)) for each in results[index]]
 
     def _chain(self, target: Sequence) -> Band | None:
@@ -107,6 +112,29 @@ class BandedAligner:
                 found.append([])
             found[-1].append(self._placed(each, start) if isinstance(each, AlignedTarget) else each)
         return found
+
+    def _along_whole_chain(self, found: Outcome, chain: Band) -> Outcome:
+        """An alignment that ends far short of its chain is redone, and made to go on.
+
+        Pruning, or the scores themselves, may end it at a deletion of thousands of positions,
+        though the anchors beyond show that the homology continues.
+        """
+        held = np.flatnonzero(chain.high)
+        if isinstance(found, MemoryLimitError) or len(held) <= _MOST_LEFT_OUT:
+            return found
+        before, after = found.missing_ends
+        if before <= held[_MOST_LEFT_OUT] and len(self.query) - after > held[-1 - _MOST_LEFT_OUT]:
+            return found
+        start, end, _, ranges, _ = _attempt(chain, len(found.target), _SLACKS[1])
+        first, last = held[[_MOST_LEFT_OUT // 4, -_MOST_LEFT_OUT // 4]] - start
+        (other,) = self._whole.part(start, end, False, slice(first, last))(
+            [found.target], ranges[None]
+        )
+        if isinstance(other, MemoryLimitError):
+            return other
+        other = self._placed(other, start)
+        score = self._whole.profile.score(encode(other.target.residues), other.matches)
+        return replace(other, score=score)
 
     def _placed(self, found: AlignedTarget, start: int) -> AlignedTarget:
         """An alignment to a part of the query, as one to all of it."""
