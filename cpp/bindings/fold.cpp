@@ -57,6 +57,21 @@ Problem to_problem(const Program& program, const Weights& weights, const Letters
     return {program, weights.data(), letters.data(), keys.data(), room.data(), int(n), span, band};
 }
 
+// Without `letters` there is no evidence.
+Evidence to_evidence(int n, const Weights& letters, const Integers& starts, const Integers& first,
+                     const Weights& pairs) {
+    if (!letters.size()) return {};
+    require(letters.size() == size_t(n) && starts.size() == size_t(n) + 2 &&
+                first.size() == pairs.size() && starts(0) == 0 &&
+                size_t(starts(n + 1)) == first.size() &&
+                std::is_sorted(starts.data(), starts.data() + n + 2),
+            "the evidence does not fit the letters");
+    for (int d = 0; d <= n; ++d)
+        for (int k = starts(d); k < starts(d + 1); ++k)
+            require(first(k) >= 0 && first(k) <= n - d, "a pair lies outside the letters");
+    return {letters.data(), starts.data(), first.data(), pairs.data()};
+}
+
 // Returns the bytes that were needed if they exceed the budget, and otherwise 0.
 template <class Work>
 double released(Work work) {
@@ -78,8 +93,10 @@ void bind_fold(nb::module_& module) {
         "parse_sequence",
         [](const Program& program, Weights weights, Letters letters, Integers keys, Integers room,
            int span, int band, Budget& budget, bool best, double floor, int samples, uint64_t seed,
-           bool counts) {
-            const Problem problem = to_problem(program, weights, letters, keys, room, span, band);
+           bool counts, Weights letter_factors, Integers starts, Integers first,
+           Weights pair_factors) {
+            Problem problem = to_problem(program, weights, letters, keys, room, span, band);
+            problem.evidence = to_evidence(problem.n, letter_factors, starts, first, pair_factors);
             Answer answer;
             const double needed = released(
                 [&] { answer = parse(problem, {best, floor, samples, seed, counts}, budget); });
@@ -89,7 +106,8 @@ void bind_fold(nb::module_& module) {
                 to_numpy(std::move(answer.pairs.j)), to_numpy(std::move(answer.pairs.p)));
         },
         "program"_a, "weights"_a, "letters"_a, "keys"_a, "room"_a, "span"_a, "band"_a, "budget"_a,
-        "best"_a, "floor"_a, "samples"_a, "seed"_a, "counts"_a);
+        "best"_a, "floor"_a, "samples"_a, "seed"_a, "counts"_a, "letter_factors"_a, "starts"_a,
+        "first"_a, "pair_factors"_a);
     module.def(
         "parse_structure",
         [](const Program& program, Weights weights, Letters letters, Integers keys, Integers room,

@@ -32,6 +32,10 @@ def parse_sequence(
     samples: int,
     seed: int,
     counts: bool,
+    letter_factors: NDArray[np.float64],
+    starts: NDArray[np.int32],
+    first: NDArray[np.int32],
+    pair_factors: NDArray[np.float64],
 ) -> tuple[
     float,
     float,

@@ -142,9 +142,11 @@ private:
         const int size = n_ - d + 1;
         const Real weight = problem_.weights[step.weight];
         std::fill_n(gate_.begin(), size, weight);
-        if (step.paired)
+        if (step.paired) {
             for (int i = 0; i < size; ++i)
                 gate_[i] = problem_.keys[i] == problem_.keys[i + d - 1] ? weight : 0;
+            problem_.evidence.scale(gate_.data(), d, n_);
+        }
         for (const Emission& emission : step.emissions) {
             const Indices& indices = indices_[&emission];
             for (int i = 0; i < size; ++i)

@@ -45,6 +45,7 @@ void Derivations::each_way(const Cell& cell, Visit visit) {
             if (inner != kNever) inner += log_cell(way.second);
             if (inner == kNever) return;
             inner += log_weight(step.weight) + log_weight(way.weight);
+            if (step.paired) inner += problem_.evidence.log_factor(i, j);
             for (const Emission& emission : step.emissions)
                 inner += log_weight(problem_.index(emission, i, j));
             visit(way, inner);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -60,6 +61,30 @@ struct Cell {
     int table, i, j;
 };
 
+// Factors on the weight of a pair: one for each of its letters, and one of its own if it is listed.
+// The listed pairs of length d are those from starts[d] to starts[d + 1], in the order of `first`.
+struct Evidence {
+    const double* letters = nullptr;  // null if there is no evidence
+    const int32_t *starts = nullptr, *first = nullptr;
+    const double* pairs = nullptr;
+
+    // For the pair at the ends of the cell (i, j).
+    double log_factor(int i, int j) const {
+        if (!letters) return 0;
+        const int32_t* end = first + starts[j - i + 1];
+        const int32_t* at = std::lower_bound(first + starts[j - i], end, i);
+        return std::log(letters[i] * letters[j - 1] *
+                        (at != end && *at == i ? pairs[at - first] : 1));
+    }
+    // Multiplies the weight of each cell of length d, among n letters.
+    template <class Real>
+    void scale(Real* weights, int d, int n) const {
+        if (!letters) return;
+        for (int i = 0; i + d <= n; ++i) weights[i] *= letters[i] * letters[i + d - 1];
+        for (int k = starts[d]; k < starts[d + 1]; ++k) weights[first[k]] *= pairs[k];
+    }
+};
+
 struct Problem {
     const Program& program;
     const double* weights;
@@ -67,6 +92,7 @@ struct Problem {
     const int32_t* keys;  // two letters may pair if their keys are equal
     const int32_t* room;  // how many letters from here on may be unpaired; n + 1 entries
     int n, span, band;    // the longest pair, and the longest cell
+    Evidence evidence = {};
 
     int letter(int at) const { return at >= 0 && at < n ? letters[at] : kLetters - 1; }
     int longest(int table) const { return std::min(band, program.tables[table].longest); }

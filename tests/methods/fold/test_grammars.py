@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from knotalign import InputError, MemoryLimitError, Sequence, Structure, _core
 from knotalign.methods.fold.ambiguity import all_structures
+from knotalign.methods.fold.evidence import Evidence
 from knotalign.methods.fold.grammar import SHIPPED, compiled, parse_grammar, shipped
 from knotalign.methods.fold.parser import Parser
 from knotalign.methods.fold.training import observed_counts
@@ -32,13 +33,29 @@ def allows(structure, constraint=None, unpaired=(), paired=(), max_span=None):
     )
 
 
-def check(grammar, residues, *, strict=False, **limits):
-    parser = Parser(grammar, Sequence("x", residues), **limits)
+def factor(evidence, structure):
+    if evidence is None:
+        return 1
+    listed = sum(x for i, j, x in zip(*evidence.pairs, strict=True) if (i, j) in structure.pairs)
+    return math.exp(listed + sum(evidence.paired[end] for pair in structure.pairs for end in pair))
+
+
+def random_evidence(length, seed):
+    """Some pairs are listed twice, and some not at all."""
+    rng = np.random.default_rng(seed)
+    ends = np.sort(rng.integers(length, size=(2, 3 * length)), axis=0)
+    i, j = ends[:, ends[0] < ends[1]]
+    return Evidence(rng.normal(0, 1, length), (i, j, rng.normal(0, 2, len(i))))
+
+
+def check(grammar, residues, *, strict=False, evidence=None, **limits):
+    parser = Parser(grammar, Sequence("x", residues), evidence=evidence, **limits)
     hairpin = compiled(grammar.text)[0].min_hairpin
     sums = {}
     for structure in map(Structure.from_brackets, all_structures(len(residues))):
         possible = allows(structure, **limits) and all(j - i > hairpin for i, j in structure.pairs)
         weight = probability(grammar, residues, structure, strict=strict) if possible else 0
+        weight *= factor(evidence, structure)
         assert math.exp(parser.log_probability(structure)) == pytest.approx(float(weight), 1e-9, 0)
         if weight:
             sums[structure] = weight
@@ -48,7 +65,7 @@ def check(grammar, residues, *, strict=False, **limits):
         with pytest.raises(InputError, match="has no structure for x"):
             parser.best()
         return
-    tops = {structure: probability(grammar, residues, structure, max) for structure in sums}
+    tops = {s: probability(grammar, residues, s, max) * factor(evidence, s) for s in sums}
     best, log_p = parser.best()
     assert [math.exp(log_p), tops[best]] == pytest.approx([max(tops.values())] * 2, 1e-9, 0)
     expected = Counter()
@@ -87,6 +104,16 @@ def test_shipped_grammars_agree_with_enumeration(name):
 def test_constraints_and_spans_agree_with_enumeration(name, problem):
     grammar = parse_grammar(shipped(name).text.replace("min-hairpin", "#"))
     check(randomized(grammar, 0), problem[0], **problem[1])
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(st.sampled_from(SHIPPED), problems(7), st.integers(0, 1000))
+def test_soft_evidence_agrees_with_enumeration(name, problem, seed):
+    residues, limits = problem
+    assume(residues)
+    grammar = parse_grammar(shipped(name).text.replace("min-hairpin", "#"))
+    evidence = random_evidence(len(residues), seed) + random_evidence(len(residues), seed + 1)
+    check(randomized(grammar, 0), residues, evidence=evidence, **limits)
 
 
 SYMBOLS = ["S", "A", "B", ".", "( S )", "( A )", "( . B )", "( A B )", "one{0..2}", ".{2}"]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
+from knotalign.methods.fold.evidence import Evidence
 from knotalign.methods.fold.grammar import Grammar, compiled
 from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.fold.steps import LETTERS
@@ -41,6 +42,7 @@ class Parser:
     always do. A pair ``(i, j)`` has the span ``j - i + 1``. For n letters and a span of w, time is
     O(n w^2) and memory O(n w); w is n if the grammar's exterior loop is not regular, as in G1.
     ``budget`` takes the place of ``max_memory`` where threads share memory or may be cancelled.
+    ``evidence`` multiplies the weight of each structure, in every answer.
 
     >>> from knotalign.methods.fold.grammar import shipped
     >>> Parser(shipped("G6"), Sequence("a", "GGGGAAAACCCC")).best()[0].to_brackets()
@@ -55,6 +57,7 @@ class Parser:
         constraint: Structure | None = None,
         unpaired: Collection[int] = (),
         paired: Collection[int] = (),
+        evidence: Evidence | None = None,
         max_span: int | None = None,
         max_memory: int = DEFAULT_MEMORY,
         budget: _core.Budget | None = None,
@@ -71,6 +74,10 @@ class Parser:
         self._span = n if max_span is None else min(max_span, n)
         self._budget = budget or _core.Budget(table_bytes(max_memory))
         self._log_partition: float | None = None
+        self._evidence = evidence or Evidence(np.zeros(n))
+        if len(self._evidence.paired) != n:
+            raise InputError(f"the evidence does not fit the {n} nt of {sequence.name}")
+        self._factors = self._evidence.factors()
 
         forced = partners_of(constraint or Structure(n), n)
         if forced is None:
@@ -122,7 +129,7 @@ class Parser:
         log_odds, _ = parse_structure(
             self._grammar, self._weights, self._letters, partners, self._budget, self._name
         )
-        return log_odds + self._background
+        return log_odds + self._background + self._evidence.log_weight(structure)
 
     def expected_counts(self) -> Floats:
         """The mean number of uses of each weight, given the sequence."""
@@ -143,7 +150,7 @@ class Parser:
         problem = (self._weights, self._letters, self._keys, room, self._span, band)
         try:
             found = _core.parse_sequence(
-                program, *problem, self._budget, best, floor, samples, seed, counts
+                program, *problem, self._budget, best, floor, samples, seed, counts, *self._factors
             )
         except OverflowError as error:
             raise InputError(f"{self._name}: {error}; limit the span") from None
