@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import knotalign
-from benchmarks import grammar_training
+from benchmarks import grammar_training, transfer
 from benchmarks.cases import SHARED, all_families
 from benchmarks.discover import training_examples
 from benchmarks.structures import structures
@@ -22,6 +22,8 @@ from knotalign.methods.fold.conditional_training import train_default_grammar
 from knotalign.methods.fold.grammar import SHIPPED
 from knotalign.methods.fold.knot_training import labelled_candidates, train_knots
 from knotalign.methods.fold.knots import network_to_json
+from knotalign.methods.fold.template.candidates import NETWORK as TEMPLATE
+from knotalign.methods.fold.template.training import train_template_network
 from knotalign.methods.fold_align import grammar as pair_grammars
 from knotalign.methods.fold_align.hmm import train_hmm
 from knotalign.methods.fold_align.log_linear import log_linear_model_to_json
@@ -87,6 +89,11 @@ def knots():
     yield "methods/fold/knots.json", compact(network_to_json(layers))
 
 
+def template():
+    layers = train_template_network(each[1:] for each in transfer.training_examples())
+    yield "methods/fold/template/network.json", compact(tables_to_json(TEMPLATE, layers))
+
+
 def pair_grammar():
     trained = knotalign.train_pair_grammar(family for family, _ in training_sets.divergent_pairs())
     record = pair_grammars.pair_grammar_to_json(trained)
@@ -130,6 +137,7 @@ TRAINERS = {
     "thesis-grammars": thesis_grammars,
     "grammar": grammar,
     "knots": knots,
+    "template": template,
     "pair-grammar": pair_grammar,
     "fold-align": fold_align,
     "msa": msa,

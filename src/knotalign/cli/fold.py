@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 from knotalign.cli import flags, output
 from knotalign.cli.messages import Failures, progress
 from knotalign.methods.fold.options import FoldOption
+from knotalign.support.errors import InputError
 
 if TYPE_CHECKING:
-    from knotalign import Folded
+    from knotalign import Folded, Model
 
 
 def register(commands: flags.Commands) -> None:
@@ -29,6 +30,7 @@ def register(commands: flags.Commands) -> None:
     flags.section(parser, "model").add_argument(
         "--parameters", metavar="FILE", help="from 'knotalign train grammar'"
     )
+    flags.add_family(flags.section(parser, "model"))
     parser.set_defaults(grammar=None)  # a file of parameters brings its own rules
 
 
@@ -37,12 +39,19 @@ def run(options: argparse.Namespace) -> int:
     from knotalign.cli.grammar import trained_grammar
     from knotalign.cli.inputs import Targets
 
-    flags.check_one_stdin(options.sequences, options.grammar, options.parameters)
+    flags.check_one_stdin(
+        options.sequences,
+        options.grammar,
+        options.parameters,
+        options.template,
+        options.family_list,
+    )
     failures = Failures()
     with ExitStack() as stack:
         sequences = stack.enter_context(closing(Targets(options.sequences, passes=1)))
         arguments = flags.arguments(options, FoldOption)
         arguments["grammar"] = trained_grammar(options.grammar, options.parameters)
+        arguments["template"] = _template(options)
         results = fold(sequences, on_failure=failures, **arguments)
         stack.callback(results.close)
         outputs = stack.enter_context(output.open_outputs(options))
@@ -58,3 +67,20 @@ def run(options: argparse.Namespace) -> int:
 
         outputs.write(counted())
     return failures.status
+
+
+def _template(options: argparse.Namespace) -> Model | None:
+    from knotalign.cli.inputs import wanted_families
+    from knotalign.formats.queries import read_models
+    from knotalign.formats.source import source_name
+
+    wanted = wanted_families(options)
+    if options.template is None:
+        if wanted:
+            raise InputError("--family and --family-list choose from the file of --template")
+        return None
+    models = read_models(options.template, wanted=wanted)
+    if len(models) != 1:
+        cause = f"--template takes one structure or family, not {len(models)}; choose with --family"
+        raise InputError(cause, source_name(options.template))
+    return models[0]

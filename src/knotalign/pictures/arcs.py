@@ -1,25 +1,31 @@
 """Arc diagrams of one structure, and of two that are aligned."""
 
+from collections.abc import Collection
+
 from knotalign.pictures import palette
 from knotalign.pictures.canvas import Canvas, Key, line, shortened
 from knotalign.pictures.picture import Picture
 from knotalign.pictures.track import Partners, Track, pair_keys, pair_summary
 from knotalign.rna.alignment import Alignment, code_matrix
+from knotalign.rna.crossing import Pair
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 
 
-def arcs(sequence: Sequence, width: int | None = None) -> Picture:
+def arcs(
+    sequence: Sequence, width: int | None = None, unsupported: Collection[Pair] = ()
+) -> Picture:
     canvas, track = Canvas(), Track.fitted(len(sequence), width)
     colours = palette.pair_colours(sequence.structure or Structure(len(sequence)))
     y = track.height(colours)
-    track.arcs(canvas, y, colours)
+    track.arcs(canvas, y, colours, dashed=unsupported)
     track.bases(canvas, y, sequence.residues, colours, Partners(colours))
     track.ruler(canvas, y + 20)
     for start in sequence.breaks:
         at = complex(track.x(start - 0.5), y)
         canvas.stroke(line(at - 4j, at + 22j), palette.INK, 2)
     keys = pair_keys(colours) + [Key("| strand break")] * bool(sequence.breaks)
+    keys += [Key("not from the template", (palette.MUTED,), "dashes")] * bool(unsupported)
     caption = f"{len(sequence):,} nt, {pair_summary(sequence.structure)}"
     return canvas.picture(complex(track.right, y + 38), sequence.name, caption, keys)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from itertools import islice
+from itertools import chain, islice
 from typing import TextIO
 
 from knotalign.formats import tables
@@ -16,6 +16,7 @@ _COLUMNS = (
     *("name", "sequence", "structure", "method", "rank"),
     *("probability", "log_probability", "log_partition", "confidence"),
 )
+_TEMPLATE_COLUMNS = ("template", "unrelated", "pairs")
 
 
 def write_structures(results: Iterable[Folded], out: TextIO, *, format: str) -> None:
@@ -31,11 +32,29 @@ def write_json(results: Iterable[Folded], out: TextIO) -> None:
 
 
 def write_tsv(results: Iterable[Folded], out: TextIO) -> None:
-    tables.write_tsv(map(_fields, results), _COLUMNS, out)
+    def cells(found: Folded) -> Fields:
+        if found.template is None:
+            return _fields(found)
+        pairs = (f"{i}-{j}:{p:.3f}:{'T' if known else 'f'}" for i, j, p, known in _pairs(found))
+        return {**_fields(found), "pairs": " ".join(pairs)}
+
+    rest = iter(results)
+    first = list(islice(rest, 1))
+    more = _TEMPLATE_COLUMNS if first and first[0].template is not None else ()
+    tables.write_tsv(map(cells, chain(first, rest)), _COLUMNS + more, out)
 
 
 def write_stockholm(results: Iterable[Folded], out: TextIO) -> None:
     write_records(map(annotated, results), out, format="stockholm")
+
+
+def _pairs(found: Folded) -> list[tuple[int, int, float, bool]]:
+    """Positions from 1, the confidence, and whether the template supports the pair."""
+    assert found.confidence is not None
+    return [
+        (i + 1, j + 1, round(float(found.confidence[i]), 3), (i, j) in found.supported)
+        for i, j in found.structure.pairs
+    ]
 
 
 def _fields(found: Folded) -> Fields:
@@ -43,7 +62,7 @@ def _fields(found: Folded) -> Fields:
         return None if value is None or math.isinf(value) else round(value, 6) + 0.0
 
     log_probability = found.log_probability
-    return {
+    fields: dict[str, object] = {
         "name": found.name,
         "sequence": found.sequence.residues,
         "structure": found.structure.to_brackets(),
@@ -54,3 +73,8 @@ def _fields(found: Folded) -> Fields:
         "log_partition": rounded(found.log_partition),
         "confidence": None if found.confidence is None else rounded(float(found.confidence.mean())),
     }
+    if found.template is not None:
+        keys = ("i", "j", "confidence", "supported")
+        pairs = [dict(zip(keys, pair, strict=True)) for pair in _pairs(found)]
+        fields |= {"template": found.template, "unrelated": found.unrelated, "pairs": pairs}
+    return fields

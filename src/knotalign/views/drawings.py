@@ -1,5 +1,7 @@
 """Which picture goes with a result, as SVG. There is none if it would show nothing legible."""
 
+from collections.abc import Collection
+
 from knotalign.methods.scan.result import ScanResult
 from knotalign.methods.search.result import SearchResult
 from knotalign.pictures.alignment import alignment
@@ -7,6 +9,7 @@ from knotalign.pictures.annotation import annotation
 from knotalign.pictures.arcs import arcs, two_structures
 from knotalign.pictures.hits import hits
 from knotalign.rna.alignment import Alignment
+from knotalign.rna.crossing import Pair
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 
@@ -15,8 +18,10 @@ _MOST_COLUMNS = 5_000
 _MOST_CELLS = 500_000
 
 
-def of_sequence(sequence: Sequence) -> str | None:
-    return arcs(sequence, _width(len(sequence))).svg if _is_drawable(sequence.structure) else None
+def of_sequence(sequence: Sequence, unsupported: Collection[Pair] = ()) -> str | None:
+    if not _is_drawable(sequence.structure):
+        return None
+    return arcs(sequence, _width(len(sequence)), unsupported).svg
 
 
 def of_alignment(rows: Alignment) -> str | None:

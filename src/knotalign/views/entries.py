@@ -30,6 +30,9 @@ _BANDED = "Banded: only alignments near a chain of word matches were considered.
 _UNPROVEN = "Not proven optimal: a better alignment may exist, up to the bound."
 _UNRANKED = "Rank not proven: the list may skip better alignments."
 _UNBOUNDED = "Not proven optimal: chosen by expected accuracy, at random, or without a bound."
+_GUESSED_KNOTS = "Knots not proven: crossing stems come from a heuristic, or from a constraint."
+_BY_TEMPLATE = "Heuristic: T marks the pairs that the template supports, and f the others."
+_UNRELATED_TEMPLATE = "Folded without the template: the sequence is probably unrelated to it."
 _ADDED_KNOTS = "Heuristic knots: the crossing stems were added after the nested ones."
 
 
@@ -120,12 +123,19 @@ def fold(found: Folded) -> Entry:
     if found.log_probability is not None:
         facts["ln probability"] = Decimal(f"{found.log_probability:z.2f}")
     guessed = found.method != "given" and bool(found.structure.crossing_pairs)
+    caveats = (_GUESSED_KNOTS,) * guessed
+    unsupported: frozenset[tuple[int, int]] = frozenset()
+    if found.template is not None:
+        facts |= {"template": found.template, "pairs it supports": len(found.supported)}
+        caveats = (_UNRELATED_TEMPLATE, *caveats) if found.unrelated else (_BY_TEMPLATE,)
+        unsupported = frozenset(found.structure.pairs) - found.supported
     return Entry(
         found.name + f", sample {found.rank}" * (found.method == "sample"),
         facts,
-        lambda: Panel(annotated_fold(found), partial(drawings.of_sequence, found.sequence)),
-        ("Knots not proven: crossing stems come from a heuristic, or from a constraint.",)
-        * guessed,
+        lambda: Panel(
+            annotated_fold(found), partial(drawings.of_sequence, found.sequence, unsupported)
+        ),
+        caveats,
     )
 
 

@@ -82,6 +82,9 @@ def lines_of(
         tenths = alignment.residue_annotations.get((name, "PP"), "")
         if few and len(tenths) == len(row):
             group.append(Line("confidence", _ascii(tenths), np.zeros_like(painted)))
+        support = alignment.residue_annotations.get((name, "TS"), "")
+        if few and len(support) == len(row):
+            group.append(Line("template", _ascii(support), np.zeros_like(painted)))
         lines += group
     return lines
 

@@ -1,10 +1,14 @@
 """``knotalign.fold`` and ``knotalign.find_ambiguity``."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities
 from knotalign.methods.align.options import Decode
+from knotalign.methods.align.result import AlignedTarget
 from knotalign.methods.fold.ambiguity import Witness, ambiguity
 from knotalign.methods.fold.constraints import Constraint, unread
 from knotalign.methods.fold.folding import Folding
@@ -13,20 +17,27 @@ from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.fold.parser import Parser
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold.settings import Options
+from knotalign.methods.fold.template.folding import TemplateFolding
+from knotalign.profile.model import Model, as_model
+from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence, named_sequences, one_strand
 from knotalign.support.errors import InputError, MemoryLimitError, warn
 from knotalign.support.executor import chunked, ordered_map, thread_count
 from knotalign.support.sizes import table_bytes
+from knotalign.support.text import counted
 
 Failure = InputError | MemoryLimitError
+_Subject = Sequence | AlignedTarget
 
 _CELLS_PER_BATCH = 100_000  # some ten milliseconds of work
+_RESIDUES_PER_BLOCK = 20_000  # whose match posteriors wait in memory; chosen by hand
 
 
 def fold(
     sequences: Iterable[Sequence | str] | Sequence | str,
     *,
     grammar: Grammar | str = FoldOption.grammar.default,
+    template: Sequence | Alignment | Model | None = FoldOption.template.default,
     decode: Decode | None = FoldOption.decode.default,
     gamma: float | None = FoldOption.gamma.default,
     knots: bool = FoldOption.knots.default,
@@ -48,6 +59,8 @@ def fold(
     Args:
         sequences: Sequences, or their residues as strings.
         grammar: A trained grammar, or the name of a shipped one, such as ``G6``.
+        template: A homolog with its structure, a family or a model: any query of ``align``. Its
+            pairs, knots included, are weighed against each sequence's own folding. A heuristic.
         decode: ``mea``, the default, for the maximum expected accuracy, or ``optimal`` for the
             most probable parse.
         gamma: With it, ``mea`` counts the positions that are right, a paired one so many times.
@@ -82,12 +95,28 @@ def fold(
         constraint=None if constraint is None else Constraint.from_text(constraint),
         keep_pairs=keep_pairs,
         max_span=max_span,
+        template=None if template is None else as_model(template),
         seed=seed,
     )
     trained = _named(grammar)
     Parser(trained, Sequence("", ""))  # refuses an untrained grammar once, not for each sequence
-    budget, width = _core.Budget(table_bytes(max_memory)), thread_count(threads)
-    return _stream(named_sequences(sequences), trained, options, budget, width, on_failure)
+    table_bytes(max_memory)  # refuses a bad size now, not at the first sequence
+    work = _Work(trained, options, thread_count(threads), max_memory, on_failure)
+    named = named_sequences(sequences)
+    return work.folded(named) if options.template is None else work.by_template(named)
+
+
+def with_own_structures(
+    results: Iterable[AlignedTarget], threads: int | None, max_memory: int | str
+) -> Iterator[AlignedTarget]:
+    """Alignments with posteriors, each with the structure that its query as a template gives."""
+    work = _Work(shipped("default"), Options(), thread_count(threads), max_memory, None)
+    unrelated = 0
+    for block in chunked(results, lambda found: len(found.target), _RESIDUES_PER_BLOCK):
+        for found, folded in zip(block, list(work.folded(block)), strict=True):
+            unrelated += folded.unrelated
+            yield replace(found, _folded=folded.structure)
+    _report_unrelated(unrelated)
 
 
 def find_ambiguity(
@@ -115,38 +144,83 @@ def _named(grammar: Grammar | str) -> Grammar:
     return shipped(grammar) if isinstance(grammar, str) else grammar
 
 
-def _stream(
-    sequences: Iterator[Sequence],
-    grammar: Grammar,
-    options: Options,
-    budget: _core.Budget,
-    threads: int,
-    on_failure: Callable[[Failure], None] | None,
-) -> Generator[Folded, None, None]:
-    def work(batch: list[Sequence]) -> list[Folded | Failure]:
-        found: list[Folded | Failure] = []
-        for sequence in batch:
-            try:
-                found += Folding(one_strand(sequence), grammar, options, budget).results()
-            except (InputError, MemoryLimitError) as error:
-                found.append(error)
-        return found
+def _report_unrelated(count: int) -> None:
+    if count:
+        warn(f"folded {counted(count, 'sequence')} without the template, as probably unrelated")
 
-    knotted = 0
 
-    def cells(sequence: Sequence) -> int:
-        nonlocal knotted
-        knotted += bool(options.given and sequence.structure and sequence.structure.knot_pairs)
-        return (len(sequence) + 40) ** 2
+def _sequence(subject: _Subject) -> Sequence:
+    return subject if isinstance(subject, Sequence) else subject.target
 
-    batches = chunked(sequences, cells, 0 if options.samples else _CELLS_PER_BATCH)
-    for results in ordered_map(work, batches, threads, budget.cancel):
-        for result in results:
-            if isinstance(result, Folded):
-                yield result
-            elif on_failure is None:
-                raise result
+
+@dataclass(frozen=True)
+class _Work:
+    grammar: Grammar
+    options: Options
+    threads: int
+    max_memory: int | str
+    on_failure: Callable[[Failure], None] | None
+
+    def by_template(self, sequences: Iterator[Sequence]) -> Generator[Folded, None, None]:
+        """Aligning and folding take turns, so that each has all the memory and threads."""
+        unrelated = 0
+        for block in chunked(sequences, lambda each: len(each) + 20, _RESIDUES_PER_BLOCK):
+            with closing(self.folded(list(self._aligned(block)))) as results:
+                for found in results:
+                    unrelated += found.unrelated
+                    yield found
+        _report_unrelated(unrelated)
+
+    def _aligned(self, sequences: list[Sequence]) -> Iterator[_Subject]:
+        """A sequence with a strand break is passed on as it is, for the folding to refuse."""
+        from knotalign.methods.align.api import align
+
+        assert self.options.template is not None
+        for broken, run in groupby(sequences, lambda sequence: bool(sequence.breaks)):
+            if broken:
+                yield from run
             else:
-                on_failure(result)
-    if knotted:
-        warn(f"left out the knots of {knotted} of the structures, since grammars derive none")
+                yield from align(
+                    self.options.template,
+                    run,
+                    posteriors=True,
+                    threads=self.threads,
+                    max_memory=self.max_memory,
+                    on_failure=self.on_failure,
+                )
+
+    def folded(self, subjects: Iterable[_Subject]) -> Generator[Folded, None, None]:
+        options, budget = self.options, _core.Budget(table_bytes(self.max_memory))
+
+        def work(batch: list[_Subject]) -> list[Folded | Failure]:
+            found: list[Folded | Failure] = []
+            for subject in batch:
+                try:
+                    own = Folding(one_strand(_sequence(subject)), self.grammar, options, budget)
+                    if isinstance(subject, Sequence):
+                        found += own.results()
+                    else:
+                        found.append(TemplateFolding(own, subject).result())
+                except (InputError, MemoryLimitError) as error:
+                    found.append(error)
+            return found
+
+        knotted = 0
+
+        def cells(subject: _Subject) -> int:
+            nonlocal knotted
+            sequence = _sequence(subject)
+            knotted += bool(options.given and sequence.structure and sequence.structure.knot_pairs)
+            return (len(sequence) + 40) ** 2
+
+        batches = chunked(subjects, cells, 0 if options.samples else _CELLS_PER_BATCH)
+        for results in ordered_map(work, batches, self.threads, budget.cancel):
+            for result in results:
+                if isinstance(result, Folded):
+                    yield result
+                elif self.on_failure is None:
+                    raise result
+                else:
+                    self.on_failure(result)
+        if knotted:
+            warn(f"left out the knots of {knotted} of the structures, since grammars derive none")

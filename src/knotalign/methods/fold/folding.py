@@ -11,6 +11,7 @@ from knotalign import _core
 from knotalign.decode import pairs as decoding
 from knotalign.decode.pairs import PairProbabilities
 from knotalign.methods.fold.constraints import Constraint, own_structure, unread
+from knotalign.methods.fold.evidence import Evidence
 from knotalign.methods.fold.grammar import Grammar
 from knotalign.methods.fold.knot_features import FLOOR, Candidates, candidates
 from knotalign.methods.fold.knots import with_crossing_stems
@@ -35,40 +36,49 @@ class Folding:
     grammar: Grammar
     options: Options
     budget: _core.Budget
+    evidence: Evidence | None = None
 
     def results(self) -> list[Folded]:
-        options = self.options
+        options, found = self.options, []
         summed = options.method == "mea" or options.knots or options.posteriors
-        listed = self._listed() if options.posteriors else ()
-        sequence, found = replace(self.sequence, pair_probabilities=listed), []
         for rank, nested in enumerate(self.nested(), 1):
-            whole = self._knotted(nested) if options.knots else self._constraint.completed(nested)
-            confidence = self._confidence(whole) if summed else None
-            log_partition, log_probability = self._parser.log_partition(), None
+            whole = self._knotted(nested) if options.knots else self.constraint.completed(nested)
+            folded = self.result(whole, self.probabilities if summed else None)
+            log_probability = None
             if options.method != "mea" and not options.knots:
-                log_probability = min(self._parser.log_probability(nested) - log_partition, 0.0)
-            folded = replace(sequence, structure=whole)
-            found.append(
-                Folded(folded, options.method, rank, log_probability, log_partition, confidence)
-            )
+                log_weight = self._parser.log_probability(nested)
+                log_probability = min(log_weight - folded.log_partition, 0.0)
+            found.append(replace(folded, rank=rank, log_probability=log_probability))
         return found
+
+    def result(self, structure: Structure, pairs: PairProbabilities | None) -> Folded:
+        """A structure with the confidence that these probabilities give it."""
+        listed: tuple[tuple[int, int, float], ...] = ()
+        if pairs and self.options.posteriors:
+            listed = self._listed if self.options.samples else _listed(pairs)
+        sequence = replace(self.sequence, structure=structure, pair_probabilities=listed)
+        confidence = _confidence(structure, pairs) if pairs else None
+        log_partition = self._parser.log_partition()
+        return Folded(sequence, self.options.method, 1, None, log_partition, confidence)
 
     def nested(self) -> list[Structure]:
         if self.options.samples:
             return self._samples(self.options.samples)
         if self.options.given:
             return [self._given()]
-        return [self._parser.best()[0] if self.options.decode == "optimal" else self._accurate()]
+        if self.options.decode == "optimal":
+            return [self._parser.best()[0]]
+        return [self.accurate(self.probabilities)]
 
     def crossing_candidates(self, nested: Structure) -> Candidates:
         """From the ensemble, and from a second one in which ``nested`` has taken its bases."""
         left, right = pair_ends(nested)
-        settled = self._confidence(nested)[left] >= _SETTLED
-        constraint = self._constraint
+        settled = _confidence(nested, self.probabilities)[left] >= _SETTLED
+        constraint = self.constraint
         required = constraint.paired.union(*constraint.pairs.pairs, constraint.unpaired)
         taken = required.union(left[settled].tolist(), right[settled].tolist())
         second = self._parser_with(unpaired=taken).pair_probabilities(FLOOR)
-        found = candidates(encode(self.sequence.residues), nested, self._probabilities, second)
+        found = candidates(encode(self.sequence.residues), nested, self.probabilities, second)
         # Neither these positions nor their partners may change.
         fixed = np.zeros(nested.length, dtype=bool)
         fixed[list(required)] = True
@@ -77,10 +87,10 @@ class Folding:
 
     def _knotted(self, nested: Structure) -> Structure:
         whole = with_crossing_stems(nested, self.crossing_candidates(nested))
-        return self._constraint.completed(whole)
+        return self.constraint.completed(whole)
 
     @cached_property
-    def _constraint(self) -> Constraint:
+    def constraint(self) -> Constraint:
         length, constraint = len(self.sequence), self.options.constraint
         if self.options.keep_pairs:
             return Constraint(own_structure(self.sequence))
@@ -93,7 +103,7 @@ class Folding:
 
     @cached_property
     def _parser(self) -> Parser:
-        known = self._constraint
+        known = self.constraint
         return self._parser_with(known.nested, known.closed, known.paired)
 
     def _parser_with(
@@ -111,22 +121,24 @@ class Folding:
             constraint=pairs,
             unpaired=unpaired | closed,
             paired=paired,
+            evidence=self.evidence,
             max_span=self.options.max_span,
             budget=self.budget,
         )
 
     @cached_property
-    def _probabilities(self) -> PairProbabilities:
+    def probabilities(self) -> PairProbabilities:
         return self._parser.pair_probabilities(FLOOR)
 
+    @cached_property
     def _listed(self) -> tuple[tuple[int, int, float], ...]:
-        i, j, p = self._probabilities
-        return tuple(zip(i.tolist(), j.tolist(), np.minimum(p, 1).tolist(), strict=True))
+        """One list for all samples."""
+        return _listed(self.probabilities)
 
-    def _accurate(self) -> Structure:
-        n, gamma = len(self.sequence), self.options.gamma
-        i, j, p = self._probabilities
-        required = self._constraint.paired.union(*self._constraint.nested.pairs)
+    def accurate(self, pairs: PairProbabilities) -> Structure:
+        """The most accurate nested structure of these pairs that meets the constraints."""
+        n, gamma, (i, j, p) = len(self.sequence), self.options.gamma, pairs
+        required = self.constraint.paired.union(*self.constraint.nested.pairs)
         if required:
             # The likeliest structure is offered too, so that some choice pairs all of them.
             left, right = pair_ends(self._parser.best()[0])
@@ -147,12 +159,18 @@ class Folding:
     def _given(self) -> Structure:
         return Constraint(own_structure(self.sequence)).nested
 
-    def _confidence(self, structure: Structure) -> NDArray[np.float64]:
-        n, (i, j, p) = structure.length, self._probabilities
-        left, right = pair_ends(structure)
-        partners = np.full(n, -1)
-        partners[left], partners[right] = right, left
-        confidence = np.where(partners < 0, decoding.unpaired_probabilities(n, i, j, p), 0.0)
-        shown = partners[i] == j
-        confidence[i[shown]] = confidence[j[shown]] = np.minimum(p[shown], 1)
-        return confidence
+
+def _listed(pairs: PairProbabilities) -> tuple[tuple[int, int, float], ...]:
+    i, j, p = (each[pairs[2] >= FLOOR] for each in pairs)
+    return tuple(zip(i.tolist(), j.tolist(), np.minimum(p, 1).tolist(), strict=True))
+
+
+def _confidence(structure: Structure, pairs: PairProbabilities) -> NDArray[np.float64]:
+    n, (i, j, p) = structure.length, pairs
+    left, right = pair_ends(structure)
+    partners = np.full(n, -1)
+    partners[left], partners[right] = right, left
+    confidence = np.where(partners < 0, decoding.unpaired_probabilities(n, i, j, p), 0.0)
+    shown = partners[i] == j
+    confidence[i[shown]] = confidence[j[shown]] = np.minimum(p[shown], 1)
+    return confidence

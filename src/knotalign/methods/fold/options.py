@@ -1,6 +1,6 @@
 """The options of ``fold``."""
 
-from typing import get_args
+from typing import Any, get_args
 
 from knotalign.methods.align.options import GAMMA_LIMITS, Decode
 from knotalign.support.options import Option, OptionTable, Shared
@@ -10,6 +10,8 @@ class FoldOption(OptionTable):
     grammar = Option(
         "default", "default, G1 to G8, G6S and variants, or a FILE", metavar="NAME", heading="model"
     )
+
+    template = Option[Any](None, "a homolog or family with a known structure", metavar="QUERY")
 
     decode = Option[Decode | None](
         None,

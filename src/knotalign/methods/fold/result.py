@@ -28,6 +28,9 @@ class Folded(Shown):
         log_partition: The natural log of the sequence's weight, summed over allowed structures.
         confidence: For each residue, the probability that it has this partner, or none. ``None``
             unless pair probabilities were computed.
+        template: The name of the template, if one was given.
+        unrelated: The sequence seems unrelated to the template, and was folded without it.
+        supported: Those of its pairs that the template supports.
     """
 
     sequence: Sequence
@@ -36,6 +39,9 @@ class Folded(Shown):
     log_probability: float | None
     log_partition: float
     confidence: NDArray[np.float64] | None = field(repr=False)
+    template: str | None = None
+    unrelated: bool = False
+    supported: frozenset[tuple[int, int]] = field(default=frozenset(), repr=False)
 
     @property
     def name(self) -> str:
@@ -52,6 +58,8 @@ def labelled(found: Folded) -> Sequence:
     notes = [found.sequence.description]
     if found.log_probability is not None:
         notes.append(f"probability={_probability_text(found.log_probability)}")
+    if found.unrelated:
+        notes.append("template=unrelated")
     return replace(
         found.sequence,
         name=f"{found.name}_sample_{found.rank}" if found.method == "sample" else found.name,
@@ -74,13 +82,22 @@ def _probability_text(log_probability: float) -> str:
 def annotated(found: Folded) -> Alignment:
     sequence = labelled(found)
     name, text, confidence = sequence.name, sequence.description, found.confidence
+    lines = {} if confidence is None else {(name, "PP"): confidence_digits(confidence).decode()}
+    if found.template is not None:
+        lines[name, "TS"] = support_line(found)
     return Alignment(
         (name,),
         (sequence.residues,),
         sequence.structure,
         name=name,
         sequence_annotations=((name, "DE", text),) if text else (),
-        residue_annotations=(
-            {} if confidence is None else {(name, "PP"): confidence_digits(confidence).decode()}
-        ),
+        residue_annotations=lines,
     )
+
+
+def support_line(found: Folded) -> str:
+    """``T`` at a pair that the template supports, and ``f`` at one from folding alone."""
+    marks = ["."] * len(found.sequence)
+    for i, j in found.structure.pairs:
+        marks[i] = marks[j] = "T" if (i, j) in found.supported else "f"
+    return "".join(marks)

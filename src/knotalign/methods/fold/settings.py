@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from knotalign.methods.fold.constraints import Constraint
 from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.fold.result import Method
+from knotalign.profile.model import Model
 from knotalign.support.errors import InputError, phrase
 
 
@@ -21,6 +22,7 @@ class Options:
     constraint: Constraint | None = FoldOption.constraint.default
     keep_pairs: bool = FoldOption.keep_pairs.default
     max_span: int | None = FoldOption.max_span.default
+    template: Model | None = FoldOption.template.default
     seed: int = FoldOption.seed.default
 
     def __post_init__(self) -> None:
@@ -34,6 +36,10 @@ class Options:
         if self.knots and (self.samples or self.given):
             cause = "a grammar gives knots no probability, so {} goes with neither {} nor {}"
             raise InputError(phrase(cause, FoldOption.knots, samples, given))
+        if self.template and self.method != "mea":
+            other = samples if self.samples else given if self.given else decode.set_to("optimal")
+            cause = "{} chooses pairs by expected accuracy, so it does not go with {}"
+            raise InputError(phrase(cause, FoldOption.template, other))
         if self.keep_pairs and (self.constraint or self.given):
             cause = "{} goes with neither {} nor {}"
             raise InputError(phrase(cause, FoldOption.keep_pairs, FoldOption.constraint, given))
