@@ -38,6 +38,9 @@ def register(commands: flags.Commands) -> None:
     flags.section(parser, "which alignments").add_argument(
         "--include-seed", action="store_true", help="also write the rows of a family's seed"
     )
+    flags.section(parser, "which alignments").add_argument(
+        "--fold", action="store_true", help="give each target its structure, as 'fold --template'"
+    )
     infernal.add_align_flags(parser)
 
 
@@ -55,6 +58,12 @@ def run(options: argparse.Namespace) -> int:
         )
     if (options.dnaout or options.matchonly) and formats <= _STREAMED | {"html"}:
         raise InputError("--dnaout and --matchonly need stockholm, fasta, a2m, clustal or phylip")
+    if options.fold and (
+        options.matchonly or options.scoring == "licorna" or options.temperature != 1
+    ):
+        raise InputError(
+            "--fold goes with none of --matchonly, --temperature and --scoring licorna"
+        )
     arguments = _arguments(options, formats)
     queries = read_queries(options.query, options)
     if "stockholm" in formats:
@@ -68,6 +77,12 @@ def run(options: argparse.Namespace) -> int:
         def aligned(query: Model) -> Generator[Model | AlignedTarget, None, None]:
             yield query
             results = align(query, targets, on_failure=failures, **arguments)
+            if options.fold:
+                from knotalign.methods.fold.api import with_own_structures
+
+                results = with_own_structures(
+                    results, options.threads, options.max_memory, failures
+                )
             with progress("aligning", targets.count, shown=not prints_as_it_goes) as advance:
                 yield from reporting_conservation(query, _counting(results, advance))
 
@@ -100,6 +115,7 @@ def _arguments(options: argparse.Namespace, formats: set[str]) -> dict[str, Any]
         **flags.scoring_arguments(options),
         **flags.arguments(options, AlignOption),
         "bound": bool(formats & {"json", "tsv", "html", "text"}) and options.bound,
+        "posteriors": bool(options.posteriors or options.fold),
         "confidence": bool(formats & {"stockholm", "html", "text"}),
         "ordering": read_decomposition(options.decomposition)
         if options.decomposition

@@ -65,6 +65,7 @@ class StyledAlignment(MergedAlignment):
         residues: str,
         matches: NDArray[np.int32],
         confidence: NDArray[np.float32] | None = None,
+        structure: str | None = None,
     ) -> None:
         confidence = None if self._noprob else confidence
         if self._matchonly:
@@ -72,7 +73,9 @@ class StyledAlignment(MergedAlignment):
             residues = "".join(residues[k] for k in kept.tolist())
             confidence = None if confidence is None else confidence[kept]
             matches = np.where(matches >= 0, np.cumsum(matches >= 0) - 1, -1).astype(np.int32)
-        super().add_row(name, description, residues.translate(self._letters), matches, confidence)
+        super().add_row(
+            name, description, residues.translate(self._letters), matches, confidence, structure
+        )
 
     def consensus_line(self, symbols: str) -> str:
         return super().consensus_line(symbols.translate(self._letters))
@@ -148,6 +151,8 @@ def lay_out_stockholm(merged: MergedAlignment, out: TextIO) -> None:
     def lines() -> Iterator[tuple[str, str]]:
         for row in merged.rows():
             yield row.name, row.residues
+            if row.structure is not None:
+                yield f"#=GR {row.name} SS", row.structure
             if row.confidence is not None:
                 yield f"#=GR {row.name} PP", row.confidence
         yield from consensus

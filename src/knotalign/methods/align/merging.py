@@ -36,6 +36,7 @@ class MergedRow(NamedTuple):
     description: str
     residues: str
     confidence: str | None
+    structure: str | None = None
 
 
 class MergedAlignment:
@@ -63,7 +64,10 @@ class MergedAlignment:
         name = row_label(found)
         self.pruned |= found.pruned
         self.banded |= found.banded
-        self.add_row(name, target.description, target.residues, found.matches, found.confidence)
+        own = None if found._folded is None else found._folded.to_wuss()
+        self.add_row(
+            name, target.description, target.residues, found.matches, found.confidence, own
+        )
 
     def report_renamed(self) -> None:
         self._settle_names()
@@ -81,6 +85,7 @@ class MergedAlignment:
         residues: str,
         matches: NDArray[np.int32],
         confidence: NDArray[np.float32] | None = None,
+        structure: str | None = None,
     ) -> None:
         if name == row_name(name) and self._names.claim_new([name]):
             self._name_width = max(self._name_width, len(name))
@@ -99,6 +104,7 @@ class MergedAlignment:
             matches.tobytes(),
             inserted.tobytes(),
             digits,
+            None if structure is None else structure.encode(),
         )
         packed = marshal.dumps(record)
         self._spool.write(len(packed).to_bytes(8) + packed)
@@ -117,7 +123,9 @@ class MergedAlignment:
         self._settle_names()
         return self._name_width
 
-    def _records(self) -> Iterator[tuple[str, str, bytes, bytes, bytes, bytes | None]]:
+    def _records(
+        self,
+    ) -> Iterator[tuple[str, str, bytes, bytes, bytes, bytes | None, bytes | None]]:
         self._settle_names()
         settled = iter(self._settled)
         self._spool.seek(0)
@@ -162,7 +170,7 @@ class MergedAlignment:
         ends = self._slot_ends()
         blank = np.frombuffer(self.consensus_line("-" * (len(ends) - 1)).encode(), dtype=np.uint8)
         dots = np.full_like(blank, ord("."))
-        for name, description, residues, *placed, digits in self._records():
+        for name, description, residues, *placed, digits, structure in self._records():
             matches, inserted = (np.frombuffer(data, dtype=np.int32) for data in placed)
             columns = np.empty(len(residues) + 1, dtype=np.intp)
             columns[matches] = ends[:-1]  # deleted positions all write to the spare last entry
@@ -175,13 +183,19 @@ class MergedAlignment:
                 columns[first : first + left] = range(end - width, end - width + left)
                 columns[first + left : first + count] = range(end - count + left, end)
                 letters[first : first + count] += _LOWER_CASE
-            row, marks = blank.copy(), None
+            row = blank.copy()
             row[columns[:-1]] = letters
-            if digits is not None:
-                line = dots.copy()
-                line[columns[:-1]] = np.frombuffer(digits, dtype=np.uint8)
-                marks = line.tobytes().decode()
-            yield MergedRow(name, description, row.tobytes().decode(), marks)
+            marks = (_spread(text, columns[:-1], dots) for text in (digits, structure))
+            yield MergedRow(name, description, row.tobytes().decode(), *marks)
+
+
+def _spread(marks: bytes | None, columns: NDArray[np.intp], dots: NDArray[np.uint8]) -> str | None:
+    """A mark for each residue, in its column."""
+    if marks is None:
+        return None
+    line = dots.copy()
+    line[columns] = np.frombuffer(marks, dtype=np.uint8)
+    return line.tobytes().decode()
 
 
 def row_label(found: AlignedTarget) -> str:

@@ -73,12 +73,15 @@ class AlignedTarget(Shown):
     confidence: NDArray[np.float32] | None = field(default=None, repr=False)
     posteriors: Posteriors | None = field(default=None, repr=False)
     banded: bool = False
+    _folded: Structure | None = field(default=None, repr=False, kw_only=True)
     _model: Model | None = field(default=None, repr=False)
     _in_nats: bool = field(default=False, repr=False)
 
     @property
     def structure(self) -> Structure:
         """The query's pairs whose ends are both matched, over the target's residues."""
+        if self._folded is not None:  # align --fold has predicted the whole structure
+            return self._folded
         structure = self.query.structure or Structure(len(self.query))
         return structure.project(self.matches, len(self.target))
 

@@ -107,15 +107,25 @@ def fold(
 
 
 def with_own_structures(
-    results: Iterable[AlignedTarget], threads: int | None, max_memory: int | str
+    results: Iterable[AlignedTarget],
+    threads: int | None,
+    max_memory: int | str,
+    on_failure: Callable[[Failure], None],
 ) -> Iterator[AlignedTarget]:
     """Alignments with posteriors, each with the structure that its query as a template gives."""
-    work = _Work(shipped("default"), Options(), thread_count(threads), max_memory, None)
+    outcomes: list[Folded | Failure] = []
+    work = _Work(shipped("default"), Options(), thread_count(threads), max_memory, outcomes.append)
     unrelated = 0
-    for block in chunked(results, lambda found: len(found.target), _RESIDUES_PER_BLOCK):
-        for found, folded in zip(block, list(work.folded(block)), strict=True):
-            unrelated += folded.unrelated
-            yield replace(found, _folded=folded.structure)
+    for block in chunked(results, lambda found: len(found.target) + 20, _RESIDUES_PER_BLOCK):
+        outcomes.clear()
+        for folded in work.folded(block):
+            outcomes.append(folded)
+        for found, outcome in zip(block, outcomes, strict=True):
+            if isinstance(outcome, Folded):
+                unrelated += outcome.unrelated
+                yield replace(found, _folded=outcome.structure)
+            else:
+                on_failure(outcome)
     _report_unrelated(unrelated)
 
 

@@ -1,5 +1,6 @@
 """Soft evidence on a structure, from a template or from an experiment."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,11 @@ from knotalign.rna.structure import Structure, pair_ends
 
 def no_pairs() -> PairProbabilities:
     return np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros(0)
+
+
+def joined(parts: Iterable[PairProbabilities]) -> PairProbabilities:
+    i, j, values = map(np.concatenate, zip(*parts, strict=True))
+    return i, j, values
 
 
 def summed(length: int, i: Positions, j: Positions, values: Weights) -> PairProbabilities:
@@ -45,8 +51,7 @@ class Evidence:
     pairs: PairProbabilities = field(default_factory=no_pairs)
 
     def __add__(self, other: "Evidence") -> "Evidence":
-        i, j, values = map(np.concatenate, zip(self.pairs, other.pairs, strict=True))
-        return Evidence(self.paired + other.paired, (i, j, values))
+        return Evidence(self.paired + other.paired, joined([self.pairs, other.pairs]))
 
     def log_weight(self, structure: Structure) -> float:
         n, (i, j) = len(self.paired), pair_ends(structure)

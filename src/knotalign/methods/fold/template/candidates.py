@@ -1,7 +1,6 @@
 """The pairs that either source offers, and a small network that gives each its probability."""
 
 import json
-from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.decode.pairs import PairProbabilities, Positions
+from knotalign.decode.pairs import PairProbabilities, Positions, Weights
 from knotalign.learn.network import (
     Perceptron,
     Tables,
@@ -17,7 +16,7 @@ from knotalign.learn.network import (
     perceptron_shapes,
     tables_from_json,
 )
-from knotalign.methods.fold.evidence import looked_up, summed
+from knotalign.methods.fold.evidence import joined, looked_up, summed
 from knotalign.methods.fold.template.carrying import Carried, at_bases
 from knotalign.profile.profile import Floats
 from knotalign.rna.alphabet import CANONICAL, encode
@@ -38,7 +37,7 @@ class Candidates(NamedTuple):
     i: Positions
     j: Positions
     knot: NDArray[np.bool_]
-    share: Floats
+    share: Weights
     features: Floats
 
 
@@ -56,11 +55,12 @@ def candidates(
     """
     n, codes = len(target), encode(target.residues)
     a, b, share = carried.knots
-    longer = _joined((a + step, b - step, share) for step in (-1, 0, 1))
-    a, b, share = (each[(longer[0] >= 0) & (longer[1] < n)] for each in longer)
+    a, b, share = joined((a + step, b - step, share) for step in (-1, 0, 1))
+    inside = (a >= 0) & (b < n)
+    a, b, share = a[inside], b[inside], share[inside]
     possible = CANONICAL[codes[a], codes[b]] & (b - a > 3)
     knots = summed(n, a[possible], b[possible], share[possible])
-    i, j, p = summed(n, *_joined((own, guided, knots)))
+    i, j, p = summed(n, *joined((own, guided, knots)))
     i, j = i[p >= _LEAST], j[p >= _LEAST]
 
     def here(pairs: PairProbabilities) -> Floats:
@@ -90,11 +90,6 @@ def candidates(
     ]
     share = np.minimum(here(carried.nested) + here(carried.knots), 1)
     return Candidates(i, j, knot, share, np.array(features, dtype=float))
-
-
-def _joined(parts: Iterable[PairProbabilities]) -> PairProbabilities:
-    i, j, p = map(np.concatenate, zip(*parts, strict=True))
-    return i, j, p
 
 
 def probabilities(length: int, found: Candidates, layers: Tables) -> Floats:

@@ -27,8 +27,8 @@ from knotalign.rna.structure import Structure, pair_ends
 # The probability above which a pair of the template's knots is taken. Set by hand; F1 on the
 # training cases is the same from 0.15 to 0.3.
 _LEAST_KNOT = 0.2
-# A target whose summed score is lower is folded alone. Of 0, 3, 5 and 8, this gave the best F1 on the
-# training cases, and most shuffled or unrelated RNAs score less.
+# A target whose summed score is lower is folded alone. Of 0, 3, 5 and 8, this gave the best F1 on
+# the training cases, and most shuffled or unrelated RNAs score less.
 _RELATED_NATS = 5.0
 _SUPPORTED = 0.2  # the share of a template's pair that must land on a pair; set by hand
 
@@ -80,7 +80,8 @@ class TemplateFolding:
     @cached_property
     def _carried(self) -> Carried:
         template, posteriors = self.aligned.query.structure, self.aligned.posteriors
-        assert template is not None and posteriors is not None
+        assert template is not None
+        assert posteriors is not None
         return carried(template, self.own.sequence, posteriors, self.own.probabilities)
 
     @cached_property
