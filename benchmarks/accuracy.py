@@ -1,5 +1,6 @@
 """Accuracy beside cmalign, cross-validated by family."""
 
+import random
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
@@ -64,6 +65,35 @@ def pair_figures(cases, alignments):
     return family_mean(f1), family_mean(knots)
 
 
+def untidy_places(cases, alignments):
+    """For each alignment: insertions beside deletions, and those that one match keeps apart."""
+    beside, apart = [], []
+    for case, aligned in zip(cases, alignments, strict=True):
+        for target, (_, guess) in zip(case.targets, pair_matches(case, aligned), strict=True):
+            matched = np.flatnonzero(guess >= 0)
+            deletes = np.diff(matched, prepend=-1, append=len(guess)) > 1
+            inserts = np.diff(guess[matched], prepend=-1, append=len(target)) > 1
+            beside.append((case.accession, (deletes & inserts).sum()))
+            near = (deletes[1:] & inserts[:-1]) | (deletes[:-1] & inserts[1:])
+            apart.append((case.accession, near.sum()))
+    return family_mean(beside), family_mean(apart)
+
+
+def flagged(cases, scoring=None):
+    """The share flagged as unrelated: of the targets, of their shuffles and of their halves."""
+    shares = [], [], []
+    for case in cases:
+        rng = random.Random(case.accession)
+        whole = [target.residues for target in case.targets]
+        shuffled = ["".join(rng.sample(each, len(each))) for each in whole]
+        halves = [target.residues for target in halved(case).targets]
+        own = scoring or held_out_scoring(case.accession)
+        for share, targets in zip(shares, (whole, shuffled, halves), strict=True):
+            found = align(case.query, targets, scoring=own, threads=1)
+            share.extend((case.accession, each.unrelated) for each in found)
+    return [family_mean(share) for share in shares]
+
+
 def profile_f1(cases, alignments):
     """Match F1 among the targets."""
     return family_mean(
@@ -90,6 +120,7 @@ def main():
     programs = {
         "cmalign": cmalign,
         "knotalign": ours,
+        "--decode mea": partial(ours, decode="mea"),
         "--no-knots": partial(ours, knots=False),
     }
     for case in pairs:  # trains the folds, before any threads ask for them
@@ -97,7 +128,8 @@ def main():
     with ThreadPoolExecutor(2) as pool:
         columns = [
             (
-                *pair_figures(pairs, pool.map(program, pairs)),
+                *pair_figures(pairs, aligned := list(pool.map(program, pairs))),
+                *untidy_places(pairs, aligned),
                 profile_f1(profiles, pool.map(program, profiles)),
                 pair_figures(nested_pairs, pool.map(program, nested_pairs))[0],
                 profile_f1(nested_profiles, pool.map(program, nested_profiles)),
@@ -108,11 +140,15 @@ def main():
     labels = (
         f"pairs, F1 ({len(pairs) // 2} families)",
         "pairs, knot pairs recovered",
+        "pairs, insertions beside deletions",
+        "pairs, the same with one match between",
         f"profiles, F1 ({len(profiles)})",
         f"nested pairs, F1 ({len(nested_pairs) // 2})",
         f"nested profiles, F1 ({len(nested_profiles)})",
         "profiles on half targets, F1",
     )
     print_table("Accuracy", ("cases", *programs), zip(labels, *columns, strict=True))
+    rows = [("one structure", *flagged(pairs[::2])), ("family", *flagged(profile_cases(200)))]
+    print_table("Flagged as unrelated", ("query", "homologs", "shuffled", "halves"), rows)
     rows = calibration(pairs, map(ours, pairs))
     print_table("PP digits on the pair cases", ("digit", "residues", "right"), rows)

@@ -47,11 +47,11 @@ def test_discover_has_a_page_with_or_without_candidates(run, write):
     assert "No results" in run("discover", plain, "--format", "html").out
 
 
-def test_a_page_says_what_is_pruned_or_not_proven(run, write):
+def test_a_page_says_what_is_pruned_and_claims_no_optimum_by_default(run, write):
     arguments = (*commands(write)["align"], "--format", "html")
     heuristic = run(*arguments).out
     assert "Pruned" in heuristic
-    assert "Not proven" in heuristic
+    assert "Not proven" not in heuristic
     assert "Pruned" not in run(*arguments, "--exact", "--decode", "mea").out
     assert "Not proven" not in run(*arguments, "--exact", "--decode", "optimal").out
     search = (*commands(write)["search"], "--format", "html")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from itertools import chain
@@ -12,6 +13,7 @@ from knotalign.cli import flags, infernal, output
 from knotalign.cli.messages import Failures, progress
 from knotalign.methods.align.options import AlignOption
 from knotalign.support.errors import InputError, located, warn
+from knotalign.support.text import counted
 
 if TYPE_CHECKING:
     from knotalign import AlignedTarget
@@ -69,6 +71,7 @@ def run(options: argparse.Namespace) -> int:
     if "stockholm" in formats:
         _check_layers(queries, options.query)
     failures = Failures()
+    unrelated: Counter[str] = Counter()
     with ExitStack() as stack:
         targets = stack.enter_context(closing(Targets(options.targets, passes=len(queries))))
         outputs = stack.enter_context(output.open_outputs(options))
@@ -84,12 +87,15 @@ def run(options: argparse.Namespace) -> int:
                     results, options.threads, options.max_memory, failures
                 )
             with progress("aligning", targets.count, shown=not prints_as_it_goes) as advance:
-                yield from reporting_conservation(query, _counting(results, advance))
+                yield from reporting_conservation(query, _counting(results, advance, unrelated))
 
         runs = (stack.enter_context(closing(aligned(query))) for query in queries)
         outputs.write(
             chain.from_iterable(runs), include_seed=options.include_seed, **infernal.layout(options)
         )
+    if count := unrelated.total():
+        query = next(iter(unrelated)) if len(unrelated) == 1 else "their query"
+        warn(f"{counted(count, 'target')} scored 0 bits or less: probably unrelated to {query}")
     if not options.exact:
         if options.best or options.within is not None:
             warn("the list ranks a pruned ensemble and may skip alignments; --exact skips none")
@@ -124,9 +130,10 @@ def _arguments(options: argparse.Namespace, formats: set[str]) -> dict[str, Any]
 
 
 def _counting(
-    results: Iterable[AlignedTarget], advance: Callable[[], None]
+    results: Iterable[AlignedTarget], advance: Callable[[], None], unrelated: Counter[str]
 ) -> Iterator[AlignedTarget]:
     for found in results:
         if found.rank == 1:
             advance()
+            unrelated[found.query.name] += bool(found.unrelated)
         yield found

@@ -13,7 +13,14 @@ from knotalign.formats.records.blocks import dashed
 from knotalign.formats.records.fasta import fasta_record
 from knotalign.formats.records.fitting import Losses
 from knotalign.formats.tables import Fields
-from knotalign.methods.align.merging import Aligned, MergedAlignment, by_query, row_label
+from knotalign.methods.align.merging import (
+    Aligned,
+    MergedAlignment,
+    by_query,
+    row_description,
+    row_label,
+    with_missing_ends,
+)
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.profile.model import Model
 from knotalign.rna.alphabet import encode
@@ -22,6 +29,7 @@ from knotalign.support.errors import warn
 _FIELDS = (
     *("query", "target", "rank", "query_row", "target_row", "structure"),
     *("score", "bound", "proven", "log_partition", "pruned", "missing_5p", "missing_3p"),
+    *("bits", "unrelated"),
 )
 MERGED_TITLES = {
     "stockholm": "Stockholm",
@@ -44,7 +52,9 @@ def write_vienna(results: Aligned, out: TextIO) -> None:
     losses = Losses("Vienna")
     for found in _targets(results):
         target, structure = found.target, _brackets(found, losses)
-        out.write(fasta_record(row_label(found), target.description, target.residues, structure))
+        out.write(
+            fasta_record(row_label(found), row_description(found), target.residues, structure)
+        )
     losses.report()
 
 
@@ -66,6 +76,7 @@ class StyledAlignment(MergedAlignment):
         matches: NDArray[np.int32],
         confidence: NDArray[np.float32] | None = None,
         structure: str | None = None,
+        bits: float | None = None,
     ) -> None:
         confidence = None if self._noprob else confidence
         if self._matchonly:
@@ -74,7 +85,13 @@ class StyledAlignment(MergedAlignment):
             confidence = None if confidence is None else confidence[kept]
             matches = np.where(matches >= 0, np.cumsum(matches >= 0) - 1, -1).astype(np.int32)
         super().add_row(
-            name, description, residues.translate(self._letters), matches, confidence, structure
+            name,
+            description,
+            residues.translate(self._letters),
+            matches,
+            confidence,
+            structure,
+            bits,
         )
 
     def consensus_line(self, symbols: str) -> str:
@@ -137,6 +154,8 @@ def _fields(found: AlignedTarget, losses: Losses) -> Fields:
         "proven": found.proven,
     }
     fields["missing_5p"], fields["missing_3p"] = found.missing_ends
+    fields["bits"] = None if found.bits is None else round(found.bits, 2)
+    fields["unrelated"] = found.unrelated
     if found.log_partition is not None:
         fields |= {"log_partition": round(found.log_partition, 9), "pruned": found.pruned}
     if found.banded:
@@ -150,7 +169,7 @@ def lay_out_stockholm(merged: MergedAlignment, out: TextIO) -> None:
 
     def lines() -> Iterator[tuple[str, str]]:
         for row in merged.rows():
-            yield row.name, row.residues
+            yield row.name, with_missing_ends(row.residues)
             if row.structure is not None:
                 yield f"#=GR {row.name} SS", row.structure
             if row.confidence is not None:
@@ -158,8 +177,7 @@ def lay_out_stockholm(merged: MergedAlignment, out: TextIO) -> None:
         yield from consensus
 
     width = max(merged.name_width + len("#=GR  PP"), *(len(label) for label, _ in consensus))
-    descriptions = ((name, "DE", text) for name, text in merged.descriptions())
-    stockholm.lay_out(merged.file_annotations(), descriptions, lines(), width, out)
+    stockholm.lay_out(merged.file_annotations(), merged.sequence_annotations(), lines(), width, out)
 
 
 def _lay_out_fasta(merged: MergedAlignment, out: TextIO) -> None:

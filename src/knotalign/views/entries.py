@@ -29,7 +29,7 @@ _PRUNED = "Pruned probabilities: they sum the alignments that a heuristic kept, 
 _BANDED = "Banded: only alignments near a chain of word matches were considered."
 _UNPROVEN = "Not proven optimal: a better alignment may exist, up to the bound."
 _UNRANKED = "Rank not proven: the list may skip better alignments."
-_UNBOUNDED = "Not proven optimal: chosen by expected accuracy, at random, or without a bound."
+_UNRELATED = "Probably unrelated: at 0 bits or less, do not trust the alignment or its structure."
 _GUESSED_KNOTS = "Knots not proven: crossing stems come from a heuristic, or from a constraint."
 _BY_TEMPLATE = "Heuristic: T marks the pairs that the template supports, and f the others."
 _UNRELATED_TEMPLATE = "Folded without the template: the sequence is probably unrelated to it."
@@ -41,19 +41,27 @@ def aligned(found: AlignedTarget) -> Entry:
         "target": found.target.name,
         "rank": found.rank,
         "length": len(found.target),
-        "score (nats)" if found._in_nats else "score": Decimal(f"{found.score:z.2f}"),
     }
+    if found.bits is not None:
+        facts["bits"] = Decimal(f"{found.bits:z.1f}")
+        facts["probably unrelated"] = "yes" if found.unrelated else ""
+    facts["score (nats)" if found._in_nats else "score"] = Decimal(f"{found.score:z.2f}")
     if found.bound is not None:
         facts["bound"] = Decimal(f"{found.bound:z.2f}")
-    facts["proven"] = "yes" if found.proven else "no"
+        facts["proven"] = "yes" if found.proven else "no"
     facts["positions matched"] = int((found.matches >= 0).sum())
     facts |= _confidence(found.confidence)
-    doubt = _UNBOUNDED if found.bound is None else _UNRANKED if found.rank > 1 else _UNPROVEN
+    caveats = {
+        _UNRELATED: found.unrelated,
+        _UNRANKED if found.rank > 1 else _UNPROVEN: found.bound is not None and not found.proven,
+        _PRUNED: found.pruned,
+        _BANDED: found.banded,
+    }
     return Entry(
         found.target.name + f", rank {found.rank}" * (found.rank > 1),
         facts,
         partial(_under_query, found.query, found.target, found.matches, found.confidence),
-        (doubt,) * (not found.proven) + (_PRUNED,) * found.pruned + (_BANDED,) * found.banded,
+        tuple(text for text, applies in caveats.items() if applies),
     )
 
 

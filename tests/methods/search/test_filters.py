@@ -12,10 +12,11 @@ from inputs import family, random_residues
 
 from knotalign import Alignment, Structure, build, search
 from knotalign.methods.search.filters import Filters
-from knotalign.methods.search.odds import marginal_scores, search_profile
+from knotalign.methods.search.odds import search_profile
 from knotalign.methods.search.statistics import tail_location, tail_slope
 from knotalign.methods.search.text import BLOCK, SHIFTS, Text
 from knotalign.methods.search.windows import Stretch
+from knotalign.profile.marginals import marginal_scores
 from knotalign.profile.profile import SYMBOLS, Profile, Step
 from knotalign.rna.alphabet import encode
 

@@ -8,6 +8,7 @@ from knotalign.engine.ordering import HEURISTICS, structure_graph
 from knotalign.methods.align.aligner import LICORNA_PRUNING, Aligner, trained_pruning
 from knotalign.methods.align.banding import BandedAligner, with_bands
 from knotalign.methods.align.decoding import decoding_for
+from knotalign.methods.align.null_model import NullModel
 from knotalign.methods.align.options import AlignOption, Decode, Mode, OrderingName, ScoringOption
 from knotalign.methods.align.result import AlignedTarget, with_model
 from knotalign.methods.align.settings import Options
@@ -134,7 +135,9 @@ def align(
         scheduler,
         on_failure,
     )
-    return with_model(prepared, results, in_nats=isinstance(scheme, TrainedScoring))
+    has_bits = trained and options.reports_sums and temperature == 1
+    null = NullModel(aligner.profile) if has_bits else None
+    return with_model(prepared, results, in_nats=trained, null=null)
 
 
 def score_alignment(

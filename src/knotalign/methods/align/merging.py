@@ -26,6 +26,8 @@ from knotalign.support.unique_names import UniqueNames
 
 _LOWER_CASE = ord("a") - ord("A")
 _SPOOLED_BYTES = 1 << 20  # of rows in memory, before they move to disk; chosen by hand
+_LEAST_MISSING = 5  # positions at an end that make a fragment; chosen by hand
+_UNRELATED = "[probably unrelated]"
 
 Aligned = Iterable[AlignedTarget | Model]
 """Alignments. A model among them starts its query's run, which then counts even if it is empty."""
@@ -66,7 +68,13 @@ class MergedAlignment:
         self.banded |= found.banded
         own = None if found._folded is None else found._folded.to_wuss()
         self.add_row(
-            name, target.description, target.residues, found.matches, found.confidence, own
+            name,
+            row_description(found),
+            target.residues,
+            found.matches,
+            found.confidence,
+            own,
+            found.bits,
         )
 
     def report_renamed(self) -> None:
@@ -86,6 +94,7 @@ class MergedAlignment:
         matches: NDArray[np.int32],
         confidence: NDArray[np.float32] | None = None,
         structure: str | None = None,
+        bits: float | None = None,
     ) -> None:
         if name == row_name(name) and self._names.claim_new([name]):
             self._name_width = max(self._name_width, len(name))
@@ -100,6 +109,7 @@ class MergedAlignment:
         record = (
             name,
             description,
+            bits,
             residues.encode(),
             matches.tobytes(),
             inserted.tobytes(),
@@ -125,7 +135,7 @@ class MergedAlignment:
 
     def _records(
         self,
-    ) -> Iterator[tuple[str, str, bytes, bytes, bytes, bytes | None, bytes | None]]:
+    ) -> Iterator[tuple[str, str, float | None, bytes, bytes, bytes, bytes | None, bytes | None]]:
         self._settle_names()
         settled = iter(self._settled)
         self._spool.seek(0)
@@ -133,8 +143,11 @@ class MergedAlignment:
             record = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
             yield record if record[0] else (next(settled),) + record[1:]  # noqa: RUF005
 
-    def descriptions(self) -> Iterator[tuple[str, str]]:
-        return ((name, description) for name, description, *_ in self._records() if description)
+    def sequence_annotations(self) -> Iterator[tuple[str, str, str]]:
+        yield from ((name, "DE", text) for name, text, *_ in self._records() if text)
+        for name, _, bits, *_ in self._records():
+            if bits is not None:
+                yield name, "bits", f"{bits:z.1f}"
 
     @property
     def length(self) -> int:
@@ -170,7 +183,7 @@ class MergedAlignment:
         ends = self._slot_ends()
         blank = np.frombuffer(self.consensus_line("-" * (len(ends) - 1)).encode(), dtype=np.uint8)
         dots = np.full_like(blank, ord("."))
-        for name, description, residues, *placed, digits, structure in self._records():
+        for name, description, _, residues, *placed, digits, structure in self._records():
             matches, inserted = (np.frombuffer(data, dtype=np.int32) for data in placed)
             columns = np.empty(len(residues) + 1, dtype=np.intp)
             columns[matches] = ends[:-1]  # deleted positions all write to the spare last entry
@@ -200,6 +213,27 @@ def _spread(marks: bytes | None, columns: NDArray[np.intp], dots: NDArray[np.uin
 
 def row_label(found: AlignedTarget) -> str:
     return row_name(found.target.name) + (f"_rank{found.rank}" if found.rank > 1 else "")
+
+
+def row_description(found: AlignedTarget) -> str:
+    description = found.target.description
+    return f"{description} {_UNRELATED}".lstrip() if found.unrelated else description
+
+
+def with_missing_ends(row: str) -> str:
+    """Write ``~`` where a sequence starts or stops well inside the query, as Infernal does.
+
+    >>> with_missing_ends("--.---GAC-U--"), with_missing_ends("GACu-----")
+    ('~~~~~~GAC-U--', 'GACu-----')
+    """
+    start, end = len(row) - len(row.lstrip(".-")), len(row.rstrip(".-"))
+    if start >= end:
+        return row
+    if row[start].isupper() and row.count("-", 0, start) >= _LEAST_MISSING:
+        row = "~" * start + row[start:]
+    if row[end - 1].isupper() and row.count("-", end) >= _LEAST_MISSING:
+        row = row[:end].ljust(len(row), "~")
+    return row
 
 
 def by_query(results: Aligned) -> Iterator[tuple[Model, Iterator[AlignedTarget]]]:
@@ -249,11 +283,11 @@ def merge(targets: Iterable[AlignedTarget], *, include_seed: bool = False) -> Al
         rows = list(merged.rows())
         return Alignment(
             tuple(row.name for row in rows),
-            tuple(row.residues for row in rows),
+            tuple(with_missing_ends(row.residues) for row in rows),
             merged.structure(),
             name=row_name(query.name),
             file_annotations=tuple(merged.file_annotations()),
             column_annotations={"RF": merged.consensus_line(query.consensus.residues)},
-            sequence_annotations=tuple((name, "DE", text) for name, text in merged.descriptions()),
+            sequence_annotations=tuple(merged.sequence_annotations()),
             residue_annotations={(r.name, "PP"): r.confidence for r in rows if r.confidence},
         )

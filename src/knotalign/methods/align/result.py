@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from knotalign.methods.align.null_model import NullModel
 from knotalign.profile.model import Model
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
@@ -36,6 +37,14 @@ class Posteriors:
         matched = np.bincount(self.positions, self.probabilities, self.shape[0])
         return np.clip(1.0 - matched, 0, 1)
 
+    def _confidence(self, matches: NDArray[np.int32]) -> NDArray[np.float32]:
+        """For each residue, the posterior of its match, or of having none."""
+        own = 1 - np.bincount(self.residues, self.probabilities, self.shape[1]).astype(float)
+        own[matches[matches >= 0]] = 0
+        chosen = matches[self.positions] == self.residues
+        own[self.residues[chosen]] = self.probabilities[chosen]
+        return own.clip(0, 1).astype(np.float32)
+
     def entropy_bits(self) -> NDArray[np.float64]:
         """The positional entropy of each query position (Wang 2017, section 4.5.1)."""
         positions = np.concatenate([self.positions, np.arange(self.shape[0])])
@@ -59,6 +68,8 @@ class AlignedTarget(Shown):
         confidence: For each target residue, the posterior of its match, or of having none.
         posteriors: All match posteriors, if asked for.
         banded: Only alignments within a heuristic band were considered.
+        bits: The log-odds that the target is a homolog and not random, summed over alignments.
+            ``None`` without ``log_partition``, at another temperature, or with LiCoRNA's scores.
     """
 
     query: Sequence
@@ -73,6 +84,7 @@ class AlignedTarget(Shown):
     confidence: NDArray[np.float32] | None = field(default=None, repr=False)
     posteriors: Posteriors | None = field(default=None, repr=False)
     banded: bool = False
+    bits: float | None = None
     _folded: Structure | None = field(default=None, repr=False, kw_only=True)
     _model: Model | None = field(default=None, repr=False)
     _in_nats: bool = field(default=False, repr=False)
@@ -84,6 +96,11 @@ class AlignedTarget(Shown):
             return self._folded
         structure = self.query.structure or Structure(len(self.query))
         return structure.project(self.matches, len(self.target))
+
+    @property
+    def unrelated(self) -> bool | None:
+        """Whether chance explains the target at least as well as the query does, by ``bits``."""
+        return None if self.bits is None else self.bits <= 0
 
     @property
     def missing_ends(self) -> tuple[int, int]:
@@ -143,10 +160,18 @@ class AlignedPair(Shown):
 
 
 def with_model(
-    model: Model, results: Iterable[AlignedTarget], *, in_nats: bool = False
+    model: Model,
+    results: Iterable[AlignedTarget],
+    *,
+    in_nats: bool = False,
+    null: NullModel | None = None,
 ) -> Iterator[AlignedTarget]:
     """Each result keeps its model, whose seed and annotations a multiple alignment shows."""
-    return (replace(found, _model=model, _in_nats=in_nats) for found in results)
+    bits = None
+    for found in results:
+        if null and found.rank == 1 and found.log_partition is not None:
+            bits = null.bits(found.log_partition, found.target.residues, found.matches)
+        yield replace(found, bits=bits, _model=model, _in_nats=in_nats)
 
 
 def insertion_lengths(matches: NDArray[np.int32], target_length: int) -> NDArray[np.int32]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from knotalign import _core
 from knotalign.engine.bands import ProfileHmm, Ranges, hmm_band, widened
-from knotalign.methods.search.odds import marginal_scores
 from knotalign.profile.counts import Codes
+from knotalign.profile.marginals import marginal_scores
 from knotalign.profile.profile import Profile, Step
 
 # Chosen by hand.

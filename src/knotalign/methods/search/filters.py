@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
-from knotalign.methods.search.odds import marginal_scores, without_drift
+from knotalign.methods.search.odds import without_drift
 from knotalign.methods.search.text import BLOCK, SHIFTS, Text
 from knotalign.profile.counts import Counts
+from knotalign.profile.marginals import marginal_scores
 from knotalign.profile.profile import Floats, Profile, Step
 from knotalign.rna.alphabet import CODES, SHARES
 

@@ -7,7 +7,7 @@ import numpy as np
 from knotalign import _core
 from knotalign.engine.bands import Band, widened
 from knotalign.engine.pruning import Pruning
-from knotalign.methods.align.decoding import match_gains
+from knotalign.methods.align.decoding import tidy_charges
 from knotalign.methods.search.banding import LONGEST_UNBANDED, letters_hmm, ranges_in
 from knotalign.methods.search.candidates import Envelope, StemChecker, described
 from knotalign.methods.search.odds import with_scores
@@ -31,7 +31,7 @@ class HitAligner:
         profile = with_motif(model._scores.profile(model._secondary.structure, "auto"), model)
         self._profile = profile.compile()
         self._hmm = letters_hmm(profile) if model.structure.length > LONGEST_UNBANDED else None
-        self._gains = match_gains(model.structure, 1)
+        self._gains = tidy_charges(model.structure)
         self._stems = StemChecker(model)
 
     def candidate(

@@ -1,23 +1,21 @@
 """A model's scores as the log-odds of a hit against its surroundings."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from knotalign.methods.search.text import SHIFTS
 from knotalign.profile.counts import insertion_runs, sequence_weights
+from knotalign.profile.marginals import drift
 from knotalign.profile.model import Model
 from knotalign.profile.motifs import with_motif
-from knotalign.profile.profile import DELETED, Floats, Profile, Step
+from knotalign.profile.profile import Floats, Profile, Step
 from knotalign.profile.scores import Scores
 from knotalign.profile.trained import default_scoring
 from knotalign.rna.alignment import code_matrix
 from knotalign.rna.alphabet import CODES
-from knotalign.rna.structure import pair_ends
 from knotalign.support.errors import InputError
 
-_BASES = [1, 2, 4, 8]
 _LOCAL_END = -3.0  # the log-odds of an end somewhere inside the query
 _LOCAL_END_OF_HOMOLOG = -4.0
 _PARTIAL_MATCH_COST = 0.1  # without it, a partial copy runs on through random flanks at no loss
@@ -85,20 +83,6 @@ def in_context(profile: Profile, composition: int, sequence_ends: tuple[bool, bo
     return replace(profile, emissions=emissions, steps=steps)
 
 
-def marginal_scores(profile: Profile) -> tuple[Floats, Floats]:
-    """The scores of each position's bases and of its deletion, with its partner summed out."""
-    own = profile.emissions[:, _BASES]
-    bases, deletions = own.copy(), np.zeros(len(own))
-    left, right = pair_ends(profile.structure)
-    tables = profile.pair_scores[:, [DELETED, *_BASES]][:, :, [DELETED, *_BASES]]
-    for ends, partners, scores in ((left, right, tables), (right, left, tables.swapaxes(1, 2))):
-        given = np.log(np.exp(scores[:, :, 1:] + own[partners, None]).mean(axis=2))
-        half = np.log(np.exp(own[ends] + given[:, 1:]).mean(axis=1)) / 2
-        np.add.at(bases, ends, given[:, 1:] - half[:, None])
-        np.add.at(deletions, ends, (given[:, 0] - half + scores[:, 0, 0] / 2) / 2)
-    return bases, deletions
-
-
 def without_drift(bases: Floats, deletions: Floats, steps: Floats) -> tuple[Floats, Floats]:
     """Marginal scores whose Forward sum over random sequence does not grow with a long query.
 
@@ -107,15 +91,6 @@ def without_drift(bases: Floats, deletions: Floats, steps: Floats) -> tuple[Floa
     """
     if len(bases) <= _DRIFT_POSITIONS:
         return bases, deletions
-    odds = np.exp(steps[:-1])
-    extensions = np.minimum(odds[:, [Step.EXTEND, Step.LONG_EXTEND]], 0.999)
-    inserted = (odds[:, [Step.OPEN, Step.LONG_OPEN]] / (1 - extensions)).sum(axis=1)
-    odds[:, Step.MATCH_MATCH] += inserted * odds[:, Step.INSERT_MATCH]
-    odds[:, [Step.MATCH_MATCH, Step.DELETE_MATCH]] *= np.exp(bases).mean(axis=1)[:, None]
-    odds[:, [Step.MATCH_DELETE, Step.DELETE_DELETE]] *= np.exp(deletions)[:, None]
-    matched, gain = 1.0, 0.0  # the share of the sum that ends in a match, and the sum's log
-    for mm, md, dm, dd in odds[1:, : Step.OPEN].tolist():
-        match, deletion = matched * mm + (1 - matched) * dm, matched * md + (1 - matched) * dd
-        matched, gain = match / (match + deletion), gain + math.log(match + deletion)
+    gain = float(drift(bases, deletions, steps).sum())
     excess = max(gain, 0) / len(bases) * (1 - _DRIFT_POSITIONS / len(bases))
     return bases - excess, deletions - excess

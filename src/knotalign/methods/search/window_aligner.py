@@ -13,7 +13,8 @@ from knotalign import _core
 from knotalign.engine.bands import ProfileHmm
 from knotalign.engine.pruning import Pruning
 from knotalign.methods.align.aligner import TRAINED_PRUNING, trained_pruning
-from knotalign.methods.align.decoding import match_gains
+from knotalign.methods.align.decoding import Decoding, match_gains, tidied, tidy_charges
+from knotalign.methods.align.result import Posteriors
 from knotalign.methods.search.banding import LONGEST_UNBANDED, letters_hmm, ranges_in
 from knotalign.methods.search.odds import in_context
 from knotalign.methods.search.settings import Settings
@@ -21,7 +22,7 @@ from knotalign.methods.search.text import Text
 from knotalign.methods.search.windows import Placement, Window
 from knotalign.profile.counts import Codes
 from knotalign.profile.model import Model
-from knotalign.profile.profile import Floats, Profile
+from knotalign.profile.profile import Profile
 from knotalign.support.sizes import over_limit
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class WindowAligner:
     def __init__(self, model: Model, profile: Profile, settings: Settings) -> None:
         self._model, self._profile, self._settings = model, profile, settings
         self._gains = match_gains(profile.structure, 1)
+        self._charges = tidy_charges(profile.structure)
         self._compiled: dict[Context, tuple[_core.Profile, ProfileHmm | None]] = {}
         self._graphs: dict[int, StemGraph] = {}
 
@@ -126,7 +128,8 @@ class WindowAligner:
             lengths = [len(each) for each in codes]
             batch = _core.Batch(profile, np.concatenate(codes), lengths, -1, [], budget, own)
             found = decoded(batch, pruning, self._gains, self._model.name)
-            return [self._extended(batch, *found)] if extend else found
+            found = [self._extended(batch, *found)] if extend else found
+            return found if rough else [self._tidied(batch, *each) for each in enumerate(found)]
 
         rough, by_letters = pruning is _ROUGH_PRUNING, replace(pruning, rounds=0)
         first, second = (pruning, by_letters) if ranges is None else (by_letters, pruning)
@@ -146,6 +149,14 @@ class WindowAligner:
             is_long = profile.structure.length > LONGEST_UNBANDED
             self._compiled[context] = profile.compile(), letters_hmm(profile) if is_long else None
         return self._compiled[context]
+
+    def _tidied(self, batch: _core.Batch, index: int, found: Placement) -> Placement:
+        """Its ends stay, because they decide a hit's score."""
+        assert found.confidence is not None
+        shape = len(found.matches), len(found.confidence)
+        posteriors = Posteriors(shape, *batch.posteriors(index))
+        matches = tidied(found.matches, posteriors, self._charges)
+        return Placement(found.nats, matches, posteriors._confidence(matches))
 
     def _extended(self, batch: _core.Batch, core: Placement) -> Placement:
         """Decode a batch of one again, with no cost for a match beyond the ends of ``core``.
@@ -168,13 +179,11 @@ class WindowAligner:
         return whole
 
 
-def decoded(
-    batch: _core.Batch, pruning: Pruning, gains: tuple[Floats, Floats], query: str
-) -> list[Placement]:
+def decoded(batch: _core.Batch, pruning: Pruning, gains: Decoding, query: str) -> list[Placement]:
     """Sum over each target's pruned ensemble, and decode by expected accuracy."""
     pruning.apply(batch, len(gains[0]))
     batch.sum(1, 0, [], None)
-    batch.match_by_posterior(*gains)
+    gains.apply(batch)
     return _placements(batch, query)
 
 

@@ -1,0 +1,46 @@
+"""From the summed weight of a target's alignments to log-odds against unrelated sequence.
+
+Trained scores say where a homolog aligns, and their sum has no natural zero. So the part of the
+query that a target covers is scaled to a model whose probabilities sum to about 1, and compared
+with independent bases. This is an approximation: pairs enter the scale by their marginals.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knotalign.profile.marginals import drift, marginal_scores
+from knotalign.profile.profile import Profile, Step, joint
+
+_BIAS_PRIOR = -2.0  # the log-odds, in nats, that a target has a composition of its own; set by hand
+
+
+class NullModel:
+    def __init__(self, profile: Profile) -> None:
+        bases, deletions = marginal_scores(profile)
+        shares = np.exp(bases)
+        shares /= shares.sum(axis=1, keepdims=True)
+        steps = profile.steps.copy()
+        doublets = joint(shares[:-1], shares[1:]) * np.exp(profile._doublets[1:-1])
+        steps[1:-1, Step.MATCH_MATCH] += np.log(doublets.sum(axis=1))
+        self._drift: list[float] = np.cumsum(drift(bases, deletions, steps)).tolist()
+
+    def bits(self, log_partition: float, residues: str, matches: NDArray[np.int32]) -> float:
+        """Also takes off the choice of a place in the target, and what composition explains."""
+        (matched,) = (matches >= 0).nonzero()
+        if not len(matched):
+            return min(log_partition, 0) / math.log(2)
+        first, last = int(matched[0]), int(matched[-1])
+        covered = residues[int(matches[first]) : int(matches[last]) + 1]
+        nats = log_partition - (self._drift[last] - self._drift[first])
+        nats -= math.log1p(len(residues) - len(covered)) + _bias_nats(covered)
+        return nats / math.log(2)
+
+
+def _bias_nats(residues: str) -> float:
+    """The second null model has the residues' own composition (null3 of Nawrocki 2009)."""
+    counts = [count for base in "ACGU" if (count := residues.count(base))]
+    total = sum(counts)
+    odds = _BIAS_PRIOR + sum(count * math.log(4 * count / total) for count in counts)
+    return max(odds, 0) + math.log1p(math.exp(-abs(odds)))
