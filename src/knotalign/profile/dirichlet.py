@@ -1,6 +1,7 @@
 """Dirichlet-mixture priors (Sjölander et al. 1996), and entropy weighting (Nawrocki 2009)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,16 +31,17 @@ class DirichletMixture:
     weights: Floats  # (components,)
     alphas: Floats  # (components, outcomes)
 
+    @cached_property
+    def _log_scales(self) -> Floats:
+        """Each component's weight over its normalising constant."""
+        log_beta = log_gamma(self.alphas).sum(axis=1) - log_gamma(self.alphas.sum(axis=1))
+        return np.asarray(np.log(self.weights) - log_beta)
+
     def responsibilities(self, counts: Floats) -> Floats:
         """The posterior of each component, for each row of counts."""
-        totals = self.alphas.sum(axis=1)
-        evidence = (
-            np.log(self.weights)
-            + log_gamma(counts[:, None, :] + self.alphas).sum(axis=2)
-            - log_gamma(self.alphas).sum(axis=1)
-            - log_gamma(counts.sum(axis=1)[:, None] + totals)
-            + log_gamma(totals)
-        )
+        sums = counts[:, None, :] + self.alphas
+        logs = log_gamma(np.concatenate([sums, sums.sum(axis=2, keepdims=True)], axis=2))
+        evidence = self._log_scales + logs[:, :, :-1].sum(axis=2) - logs[:, :, -1]
         odds = np.exp(evidence - evidence.max(axis=1, keepdims=True))
         return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
@@ -64,13 +66,23 @@ class Priors:
         """How many sequences the shares count as: enough to reach a target relative entropy."""
         positions = len(unpaired) + 2 * len(pairs)
         target = max(_TARGET_BITS * positions, _LEAST_BITS)
+        tables = [(self.bases, *_distinct(unpaired)), (self.pairs, *_distinct(pairs))]
         low, high = np.log(0.05), np.log(rows)
         for _ in range(7):
             middle = (low + high) / 2
-            bits = information_bits(self.bases.posterior_mean(np.exp(middle) * unpaired)).sum()
-            bits += information_bits(self.pairs.posterior_mean(np.exp(middle) * pairs)).sum()
+            bits = sum(
+                copies @ information_bits(prior.posterior_mean(np.exp(middle) * shares))
+                for prior, shares, copies in tables
+            )
             low, high = (middle, high) if bits < target else (low, middle)
         return float(np.exp(high))
+
+
+def _distinct(shares: Floats) -> tuple[Floats, Floats]:
+    """The distinct rows, of which one sequence has only a few, and the copies of each."""
+    keys = np.ascontiguousarray(shares).view(f"V{shares.itemsize * shares.shape[1]}").ravel()
+    _, first, copies = np.unique(keys, return_index=True, return_counts=True)
+    return shares[first], copies.astype(float)
 
 
 def information_bits(probabilities: Floats) -> Floats:
