@@ -124,6 +124,14 @@ def test_files_of_format_version_1_still_give_their_scores():
     assert rebuilt.score == pytest.approx(expected["score"], abs=1e-3)
 
 
+def test_parameters_of_format_version_2_still_give_their_scores():
+    target = json.loads((STORED / "expected-1.json").read_text())["target"]
+    (model,) = read(STORED / "model-1.kam")
+    scoring = read_scoring(STORED / "scoring-2.json.gz")
+    found = next(align(model.seed, target, scoring=scoring, decode="optimal", exact=True))
+    assert found.score == pytest.approx(38.725, abs=1e-3)
+
+
 def test_pairs_outside_the_positions_are_reported(run, write):
     seed = write(stockholm(family("(([[..))]]", rate=0), "#=GC RF xx.xxxxxxx"))
     assert "left out 1 pair, 1 of them in knots" in run("build", seed, "--use-rf").err

@@ -1,12 +1,13 @@
 """Trained scoring: the priors and network weights that turn any seed into scores."""
 
 import json
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cache, cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
+from knotalign.profile.blend import Blend
 from knotalign.profile.dirichlet import DirichletMixture, Priors
 from knotalign.profile.features import Features
 from knotalign.profile.model import COVARIANCE_SCORING, Model
@@ -17,7 +18,7 @@ from knotalign.support.errors import InputError
 from knotalign.support.stored import check_header, header, stored_array
 
 KIND = "scoring"
-_VERSION = 1
+_VERSION = 2
 _OUTCOMES = {"bases": 4, "pairs": 16, "after_match": 3, "after_deletion": 2}
 
 
@@ -28,6 +29,7 @@ class TrainedScoring:
     _priors: Priors = field(repr=False)
     _weights: Weights = field(repr=False)
     description: str = ""
+    _blend: Blend = field(default=Blend(), repr=False)
 
     _modes: ClassVar = MODES
     _decode: ClassVar[Literal["optimal", "tidy"]] = "tidy"
@@ -40,7 +42,7 @@ class TrainedScoring:
         scores = Scores.of(features, GraphNetwork(self._weights, features).outputs)
         return replace(
             model,
-            _scores=scores.rounded(),
+            _scores=self._blend.applied(scores, model).rounded(),
             _search_scores=scores.for_search(features).rounded(),
             _scoring_id=self._id,
             _statistics=None,
@@ -53,7 +55,10 @@ class TrainedScoring:
 
     @cached_property
     def _id(self) -> str:
-        return sha256(b"".join(self._weights[name].tobytes() for name in SHAPES)).hexdigest()[:16]
+        parts = [self._weights[name].tobytes() for name in SHAPES]
+        if self._blend != Blend():  # so that parameters of version 1 keep their checksum
+            parts.append(json.dumps(asdict(self._blend)).encode())
+        return sha256(b"".join(parts)).hexdigest()[:16]
 
 
 def scoring_to_json(scoring: TrainedScoring) -> dict[str, Any]:
@@ -66,11 +71,12 @@ def scoring_to_json(scoring: TrainedScoring) -> dict[str, Any]:
             for name, mixture in mixtures.items()
         },
         "network": {name: scoring._weights[name].tolist() for name in SHAPES},
+        "blend": [scoring._blend.trained, scoring._blend.covariance],
     }
 
 
 def scoring_from_json(record: Any) -> TrainedScoring:
-    check_header(record, KIND, _VERSION)
+    version = check_header(record, KIND, _VERSION)
     mixtures = {}
     for name, outcomes in _OUTCOMES.items():
         weights = stored_array(record, ("priors", name, "weights"), (-1,))
@@ -81,7 +87,10 @@ def scoring_from_json(record: Any) -> TrainedScoring:
     network = {
         name: stored_array(record, ("network", name), shape) for name, shape in SHAPES.items()
     }
-    return TrainedScoring(Priors(**mixtures), network, str(record.get("description", "")))
+    blend = Blend(*stored_array(record, ("blend",), (2,)).tolist()) if version > 1 else Blend()
+    if min(blend.trained, blend.covariance) < 0:
+        raise InputError("the weights in the field 'blend' cannot be negative")
+    return TrainedScoring(Priors(**mixtures), network, str(record.get("description", "")), blend)
 
 
 @cache

@@ -12,6 +12,7 @@ from knotalign.learn.optimiser import Adam, clipped_sums
 from knotalign.methods.train.examples import Example, Family
 from knotalign.methods.train.options import TrainOption
 from knotalign.methods.train.priors import estimate_priors
+from knotalign.profile.blend import TUNED_BLEND
 from knotalign.profile.dirichlet import DirichletMixture, Priors
 from knotalign.profile.features import Features
 from knotalign.profile.model import as_model
@@ -85,6 +86,7 @@ def train_scoring(
         Priors(**{name: _rounded(mixture) for name, mixture in vars(priors).items()}),
         {name: values.round(_DECIMALS) for name, values in weights.items()},
         f"trained on {len(seeds)} families for {steps} steps with seed {seed}",
+        TUNED_BLEND,
     )
 
 

@@ -22,10 +22,11 @@ _FEWEST_ROWS = 0.1  # --eminseq
 _TOLERANCE = 0.01  # in rows: where cmbuild's bisection stops. A finer one would only differ from it
 
 
-def covariance_model(model: Model) -> CovarianceModel:
+def covariance_model(model: Model, *, for_search: bool = True) -> CovarianceModel:
     """The one that the model was read with, or else one of its seed's nested pairs.
 
     Its positions are cmbuild's, and may differ from the model's; ``columns`` relates the two.
+    Only a search needs the longest hit, which is slow to find; otherwise the length stands for it.
 
     >>> from knotalign import Sequence, Structure, build
     >>> knot = Sequence("knot", "GCGGAGCACC", Structure.from_brackets("<<AA.>>.aa"))
@@ -50,7 +51,7 @@ def covariance_model(model: Model) -> CovarianceModel:
         emissions.astype(np.float32),
         priors.pairs.posterior_mean(scale * counts.pairs).astype(np.float32),
         counts.columns.astype(np.int32),
-        max_length(counts.states, transitions),
+        max_length(counts.states, transitions) if for_search else len(counts.columns),
     )
 
 

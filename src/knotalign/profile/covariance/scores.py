@@ -13,7 +13,7 @@ from knotalign.profile.profile import Floats, Step
 from knotalign.profile.scores import Scores, without_gain_from_deletion
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import BASES
-from knotalign.rna.structure import Structure
+from knotalign.rna.structure import Structure, pair_ends
 from knotalign.support.errors import located
 from knotalign.support.limits import check_query
 
@@ -33,19 +33,30 @@ def model_of(labels: Mapping[str, str], covariance: CovarianceModel) -> Model:
     name, length = labels["NAME"], covariance.length
     with located(what=name):
         check_query(length, len(covariance.pairs))
-    hmm = covariance.hmm()
+    structure, scores = scores_of(covariance)
+    commonest = covariance.hmm().match.argmax(axis=1)
+    doublets = covariance.pair_probabilities.argmax(axis=1)
+    commonest[covariance.pairs] = np.column_stack(np.divmod(doublets, 4))
+    seed = Alignment(
+        (name,), ("".join(BASES[k] for k in commonest.tolist()),), structure, name=name
+    )
+    annotations = tuple((tag, labels[own]) for own, tag in _TAGS.items() if own in labels)
+    return replace(
+        labelled_model(name, annotations, seed, structure, np.ones(length, dtype=bool)),
+        _scores=scores,
+        _search_scores=without_gain_from_deletion(scores, *pair_ends(structure)).rounded(),
+        _scoring_id=COVARIANCE_SCORING,
+        _covariance=replace(covariance, columns=np.arange(length, dtype=np.int32)),
+    )
+
+
+def scores_of(covariance: CovarianceModel) -> tuple[Structure, Scores]:
+    length, hmm = covariance.length, covariance.hmm()
     order = np.argsort(covariance.pairs[:, 0])
     pairs, doublets = covariance.pairs[order], covariance.pair_probabilities[order]
     bases = hmm.match.astype(float)
     tables = doublets.reshape(-1, 4, 4)
     bases[pairs] = np.stack([tables.sum(axis=2), tables.sum(axis=1)], axis=1)
-    commonest = bases.argmax(axis=1)
-    commonest[pairs] = np.column_stack(np.divmod(doublets.argmax(axis=1), 4))
-    structure = Structure(length, pairs.tolist())
-    seed = Alignment(
-        (name,), ("".join(BASES[k] for k in commonest.tolist()),), structure, name=name
-    )
-    annotations = tuple((tag, labels[own]) for own, tag in _TAGS.items() if own in labels)
 
     pair_scores = np.zeros((len(pairs), 5, 5))
     pair_scores[:, :4, :4] = coupling(np.maximum(doublets, _RAREST)).reshape(-1, 4, 4)
@@ -63,14 +74,8 @@ def model_of(labels: Mapping[str, str], covariance: CovarianceModel) -> Model:
         ragged,
         np.full((length + 1, 2), _FLANK),
         np.array([anywhere + _TRUNCATED, anywhere + _LOCAL, _FLANK_RESIDUE]),
-    ).rounded()
-    return replace(
-        labelled_model(name, annotations, seed, structure, np.ones(length, dtype=bool)),
-        _scores=scores,
-        _search_scores=without_gain_from_deletion(scores, *pairs.T).rounded(),
-        _scoring_id=COVARIANCE_SCORING,
-        _covariance=replace(covariance, columns=np.arange(length, dtype=np.int32)),
     )
+    return Structure(length, pairs.tolist()), scores.rounded()
 
 
 def _log(probabilities: ArrayLike) -> Floats:
