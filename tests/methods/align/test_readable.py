@@ -71,3 +71,11 @@ def test_tidying_keeps_the_ends_of_a_hit(target):
     before, now = ([(k, j) for k, j in enumerate(x) if j >= 0] for x in (found.matches, after))
     assert (before[:1], before[-1:]) == (now[:1], now[-1:])
     assert (np.diff(after[after >= 0]) > 0).all()
+
+
+def test_the_demo_has_no_insertion_beside_a_deletion():
+    for found in align(QUERY, HOMOLOGS):
+        matched = np.flatnonzero(found.matches >= 0)
+        deletes = np.diff(matched, prepend=-1, append=len(QUERY)) > 1
+        inserts = np.diff(found.matches[matched], prepend=-1, append=len(found.target)) > 1
+        assert not (deletes & inserts).any()

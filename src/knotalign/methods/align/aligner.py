@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, fields, replace
 from hashlib import blake2b
 from typing import Any
 
+import numpy as np
+
 from knotalign import _core
 from knotalign.engine.bands import Ranges, most_cells
 from knotalign.engine.pruning import Pruning
