@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -120,7 +121,7 @@ def test_the_page_answers_among_twenty_jobs_and_cancels_its_own(tab, server):
     tab.keyboard.press("ArrowLeft")
     upload(tab, "Sequences to fold", "long.fa", ENDLESS.encode())
     press(tab, "Fold")
-    tab.get_by_text("of 300 done").wait_for()
+    tab.get_by_text(re.compile("of 1,?500 done")).wait_for()
     (worker,) = server.workers()
 
     with ThreadPoolExecutor(20) as pool:

@@ -153,7 +153,7 @@ def test_each_output_format(run, write):
     assert (record["name"], record["structure"]) == ("knots", KNOT.to_brackets())
     assert [each["predicted"] for each in record["members"]] == [False, False, False, True]
     assert record["members"][0]["structure"] == A.structure.to_brackets()
-    for format in ("stockholm", "fasta", "clustal", "gfa", "graphml"):
+    for format in ("stockholm", "fasta", "locarna", "gfa", "graphml"):
         outcome = run("msa", path, "--format", format)
         (found,) = knotalign.read_alignments(write(outcome.out))
         assert found.rows == FAMILY.rows

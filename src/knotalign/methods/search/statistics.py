@@ -17,7 +17,7 @@ MOST_UNITS = 110  # the ungapped filter's sums wrap at 127
 MOST_FORWARD_NATS = 25  # the Forward sums saturate above this
 # For each bit of a local sum. The theory gives ln 2 in the limit; near E = 1 the tails are flatter.
 # Chosen on the families of benchmarks/search_evalues.py.
-LOCAL_SLOPE = 0.8 * math.log(2)
+LOCAL_SLOPE = round(0.8 * math.log(2), 4)
 # These bound the time of calibration, and were chosen by hand.
 _WINDOWS = 150
 _MOST_RESIDUES = 750_000
