@@ -8,12 +8,14 @@
 
 #include <algorithm>
 #include <cfenv>
+#include <cstdint>
 #include <memory>
+#include <utility>
 
+#include "engine/buckets.hpp"
 #include "engine/budget.hpp"
 #include "engine/graph.hpp"
 #include "engine/semiring.hpp"
-#include "engine/simd.hpp"
 
 namespace knotalign {
 
@@ -23,19 +25,15 @@ public:
     // An assignment weighs exp(beta * its summed scores).
     Elimination(const Graph& graph, const Plan& plan, const Factors& scores, double beta,
                 const Budget& budget)
-        : graph_(graph), plan_(plan), budget_(budget), buckets_(plan.order.size()) {
+        : graph_(graph), plan_(plan), budget_(budget), buckets_(plan.order.size(), kNone) {
         lay_out();
         FlushSubnormals flush;
         std::feclearexcept(FE_UNDERFLOW);
         for (size_t e = 0; e < graph.edges.size(); ++e) load(e, scores[e], beta);
-        for (size_t step = 0; step < buckets_.size() && !underflowed_; ++step) {
-            send_message(step);
-            budget.check();
-            underflowed_ = S::rescales && std::fetestexcept(FE_UNDERFLOW);
-        }
+        for (size_t step = 0; step < buckets_.size(); ++step) send_message(step);
+        underflowed_ = S::rescales && std::fetestexcept(FE_UNDERFLOW);
         for (const Table& table : tables_)
-            if (table.variables.empty() && !underflowed_)
-                log_total_ += S::to_log(weights_[table.start]);
+            if (!table.rank) log_total_ += S::to_log(weights_[table.start]);
     }
 
     // Scaled lost a weight, so nothing else here may be used.
@@ -48,14 +46,13 @@ public:
     // The weight of each value of order()[step], given the variables of all later steps.
     void conditional(size_t step, const std::vector<int>& values, std::vector<double>& out) const {
         out.assign(graph_.sizes[plan_.order[step]], S::one);
-        for (int input : buckets_[step]) {
+        for (int input = buckets_[step]; input != kNone; input = tables_[input].next) {
             const Table& table = tables_[input];
-            size_t cell = 0;
-            for (size_t i = 1; i < table.variables.size(); ++i)
-                cell = cell * graph_.sizes[table.variables[i]] + values[table.variables[i]];
-            const size_t stride = table.cells / out.size();
+            const Axis* axes = axes_of(table);
+            size_t cell = table.start;
+            for (int i = 1; i < table.rank; ++i) cell += axes[i].stride * values[axes[i].variable];
             for (size_t x = 0; x < out.size(); ++x)
-                out[x] = S::mul(out[x], weights_[table.start + x * stride + cell]);
+                out[x] = S::mul(out[x], weights_[cell + x * axes[0].stride]);
         }
     }
 
@@ -63,57 +60,92 @@ public:
     // it, as a weight of S: a probability, or the score lost against the optimum.
     Factors marginals() {
         FlushSubnormals flush;
-        std::vector<double> shares(weight_count_, S::zero);
+        const Cells memory(weight_count_);
+        double* const shares = memory.first;
+        std::fill_n(shares, weight_count_, S::zero);
         for (const Table& table : tables_)
-            if (table.variables.empty()) shares[table.start] = S::one;
-        for (size_t step = buckets_.size(); step-- > 0;) {
-            spread_shares(step, shares.data());
-            budget_.check();
-        }
+            if (!table.rank) shares[table.start] = S::one;
+        for (size_t step = buckets_.size(); step-- > 0;)
+            for_each_slice(step, [&](Bucket& bucket, size_t rows) {
+                WIDEST(spread_rows)(bucket, rows, weights_, message(step).scale, shares);
+            });
         Factors result(graph_);
-        for (size_t e = 0; e < graph_.edges.size(); ++e)
-            for_each_cell(e, [&](size_t given, size_t own) { result[e][given] = shares[own]; });
+        for (size_t e = 0; e < graph_.edges.size(); ++e) {
+            double* table = result[e];
+            for_each_cell(e, [&](size_t given, size_t own) { table[given] = shares[own]; });
+        }
         return result;
     }
 
 private:
+    static constexpr int kNone = -1;
+    // Both chosen by hand: axes join a row while it fits the L1 cache, and a stop is looked for
+    // after so many products.
+    static constexpr size_t kLongestRow = 512, kSliceWork = 1 << 20;
+
+    struct Axis {
+        int variable;
+        size_t stride;
+    };
     struct Table {
-        std::vector<int> variables;
-        size_t start, cells;
+        size_t first_axis, start, cells;
+        int rank, next;  // `next` is the following table of its bucket
         double scale;
     };
-
-    // How one bucket is traversed: an odometer over the leading variables of its message, then the
-    // eliminated variable, then a row of the trailing variables.
-    struct Loops {
-        size_t row_cells, row_inputs;  // inputs that vary along a row come first
-        std::vector<size_t> offsets, value_strides, axis_strides;
-        std::vector<int> inputs, digits;
-        std::vector<double> row;
+    // Uninitialised, and starting on a cache line.
+    struct Cells {
+        explicit Cells(size_t count = 0) : memory(new double[count + 8]) {
+            first = memory.get() + -reinterpret_cast<uintptr_t>(memory.get()) % 64 / sizeof(double);
+        }
+        std::unique_ptr<double[]> memory;
+        double* first;
     };
+
+    const Axis* axes_of(const Table& table) const { return axes_.data() + table.first_axis; }
+    Table& message(size_t step) { return tables_[graph_.edges.size() + step]; }
 
     void lay_out() {
         std::vector<int> step_of(graph_.sizes.size());
         for (size_t step = 0; step < buckets_.size(); ++step)
             step_of[plan_.order[step]] = int(step);
         tables_.reserve(graph_.edges.size() + buckets_.size());
-        auto add_table = [&](std::vector<int> variables) {
-            std::sort(variables.begin(), variables.end(),
-                      [&](int a, int b) { return step_of[a] < step_of[b]; });
+        axes_.reserve(2 * graph_.edges.size() + plan_.scopes.size());
+        auto add_table = [&](const int* variable, const int* end) {
+            const size_t first = axes_.size();
+            for (; variable != end; ++variable) {
+                if (graph_.sizes[*variable] == 1) continue;
+                size_t i = axes_.size();
+                for (axes_.emplace_back();
+                     i > first && step_of[axes_[i - 1].variable] > step_of[*variable]; --i)
+                    axes_[i] = axes_[i - 1];
+                axes_[i].variable = *variable;
+            }
             size_t cells = 1;
-            for (int v : variables) cells *= graph_.sizes[v];
-            if (!variables.empty()) buckets_[step_of[variables[0]]].push_back(int(tables_.size()));
-            tables_.push_back({std::move(variables), weight_count_, cells, 1});
-            weight_count_ += cells;
+            for (size_t i = axes_.size(); i-- > first;)
+                axes_[i].stride = cells, cells = padded(cells * graph_.sizes[axes_[i].variable]);
+            Table table{first, weight_count_, padded(cells), int(axes_.size() - first), kNone, S::one};
+            if (table.rank)
+                table.next =
+                    std::exchange(buckets_[step_of[axes_[first].variable]], int(tables_.size()));
+            tables_.push_back(table);
+            weight_count_ += table.cells;
         };
         for (const auto [a, b] : graph_.edges) {
-            const bool free_a = graph_.sizes[a] > 1, free_b = graph_.sizes[b] > 1;
-            if (free_a && free_b) add_table({a, b});
-            else if (free_a || free_b) add_table({free_a ? a : b});
-            else add_table({});
+            const int ends[] = {a, b};
+            add_table(ends, ends + 2);
         }
-        for (const auto& scope : plan_.scopes) add_table(scope);
-        weights_.reset(new double[weight_count_]);
+        for (size_t step = 0; step < buckets_.size(); ++step)
+            add_table(plan_.scope(step), plan_.scope(step + 1));
+        memory_ = Cells(weight_count_);
+        weights_ = memory_.first;
+    }
+
+    // Zero if the table does not hold the variable.
+    size_t stride(const Table& table, int variable) const {
+        size_t found = 0;
+        for (int i = 0; i < table.rank; ++i)
+            found += axes_of(table)[i].variable == variable ? axes_of(table)[i].stride : 0;
+        return found;
     }
 
     // Pairs each cell of a factor, as the caller lays it out, with its place in weights_.
@@ -121,172 +153,101 @@ private:
     void for_each_cell(size_t edge, Visit visit) const {
         const auto [a, b] = graph_.edges[edge];
         const Table& table = tables_[edge];
-        const size_t rows = graph_.sizes[a], columns = graph_.sizes[b];
-        const bool turned = !table.variables.empty() && table.variables[0] == b;
-        for (size_t x = 0; x < rows; ++x)
-            for (size_t y = 0; y < columns; ++y)
-                visit(x * columns + y, table.start + (turned ? y * rows + x : x * columns + y));
+        const size_t rows = graph_.sizes[a], columns = graph_.sizes[b], start = table.start;
+        const size_t down = stride(table, a), right = stride(table, b);
+        for (size_t given = 0, y = 0, own = start; given < rows * columns; ++given) {
+            visit(given, own);
+            const bool wraps = ++y == columns;
+            own += right + wraps * (down - columns * right), y *= !wraps;
+        }
     }
 
     void load(size_t edge, const double* scores, double beta) {
-        double shift = S::rescales ? *std::max_element(scores, scores + tables_[edge].cells) : 0;
-        if (shift == kImpossible) shift = 0;
-        log_total_ += beta * shift;
-        for_each_cell(edge, [&](size_t given, size_t own) {
-            weights_[own] = S::from_log(beta * (scores[given] - shift));
-        });
+        const Table& table = tables_[edge];
+        double* const weights = weights_;
+        const double factor = S::rescales ? 1 : beta;
+        std::fill_n(weights + table.start, table.cells, kImpossible);
+        for_each_cell(edge, [&](size_t given, size_t own) { weights[own] = factor * scores[given]; });
+        if (S::rescales)
+            log_total_ += beta * WIDEST(exponentiate)(weights + table.start, table.cells, beta);
     }
 
-    Table& message(size_t step) { return tables_[graph_.edges.size() + step]; }
-
-    size_t stride(int input, int variable) const {
-        size_t cells = tables_[input].cells;
-        for (int v : tables_[input].variables) {
-            cells /= graph_.sizes[v];
-            if (v == variable) return cells;
-        }
-        return 0;
-    }
-
-    bool holds(int input, int variable) const {
-        const auto& variables = tables_[input].variables;
-        return std::find(variables.begin(), variables.end(), variable) != variables.end();
-    }
-
-    void prepare_loops(size_t step) {
-        Loops& l = loops_;
-        const auto& scope = message(step).variables;
-        l.inputs.clear();
-        auto along_row = [&](int input) { return !scope.empty() && holds(input, scope.back()); };
-        for (int input : buckets_[step])
-            if (along_row(input)) l.inputs.push_back(input);
-        l.row_inputs = l.inputs.size();
-        for (int input : buckets_[step])
-            if (!along_row(input)) l.inputs.push_back(input);
-        size_t axes = scope.size();
-        l.row_cells = 1;
-        auto joins_row = [&](int input) {
-            return holds(input, scope[axes - 1]) == along_row(input);
-        };
-        while (axes && std::all_of(l.inputs.begin(), l.inputs.end(), joins_row))
-            l.row_cells *= graph_.sizes[scope[--axes]];
-        l.digits.assign(axes, 0);
-        l.offsets.clear(), l.value_strides.clear(), l.axis_strides.clear();
-        for (int input : l.inputs) {
-            l.offsets.push_back(tables_[input].start);
-            l.value_strides.push_back(stride(input, plan_.order[step]));
-        }
-        for (size_t axis = 0; axis < axes; ++axis)
-            for (int input : l.inputs) l.axis_strides.push_back(stride(input, scope[axis]));
-        if (l.row.size() < kBlock) l.row.resize(kBlock);
-    }
-
-    // Calls visit(first message cell, length, at, constant) for each block of a row and each value
-    // of the eliminated variable. at(i) is where input i starts; constant is the product of the
-    // inputs that do not vary along the row, and is never zero.
+    // Calls visit(bucket, rows) until all rows of the step's message are done.
     template <class Visit>
-    void for_each_row(size_t step, Visit visit) {
-        prepare_loops(step);
-        Loops& l = loops_;
+    void for_each_slice(size_t step, Visit visit) {
         const Table& out = message(step);
-        const size_t count = l.inputs.size(), values = graph_.sizes[plan_.order[step]];
-        size_t* offsets = l.offsets.data();
-        const size_t* strides = l.value_strides.data();
-        for (size_t row = 0; row < out.cells; row += l.row_cells) {
-            for (size_t done = 0; done < l.row_cells; done += kBlock) {
-                if (budget_.cancelled()) return;
-                const size_t length = std::min(kBlock, l.row_cells - done);
-                for (size_t x = 0; x < values; ++x) {
-                    auto at = [&](size_t i) { return offsets[i] + x * strides[i]; };
-                    double constant = S::one;
-                    for (size_t i = l.row_inputs; i < count; ++i)
-                        constant = S::mul(constant, weights_[at(i)]);
-                    if (constant != S::zero)
-                        visit(out.start + row + done, length, done, at, constant);
-                }
-            }
-            for (size_t axis = l.digits.size(); axis-- > 0;) {
-                const size_t* move = &l.axis_strides[axis * count];
-                for (size_t i = 0; i < count; ++i) offsets[i] += move[i];
-                const int size = graph_.sizes[out.variables[axis]];
-                if (++l.digits[axis] < size) break;
-                l.digits[axis] = 0;
-                for (size_t i = 0; i < count; ++i) offsets[i] -= move[i] * size;
-            }
+        const Axis* scope = axes_of(out);
+        const size_t values = graph_.sizes[plan_.order[step]];
+        size_t row_inputs = 0;
+        sources_.clear();
+        for (int input = buckets_[step]; input != kNone; input = tables_[input].next) {
+            const Table& table = tables_[input];
+            sources_.push_back(&table);
+            if (out.rank && axes_of(table)[table.rank - 1].variable == scope[out.rank - 1].variable)
+                std::swap(sources_[row_inputs++], sources_.back());
+        }
+        auto cells_from = [&](int axis) { return axis ? scope[axis - 1].stride : out.cells; };
+        auto joins_row = [&](int axis) {
+            for (size_t i = 0; i < sources_.size(); ++i)
+                if (bool(stride(*sources_[i], scope[axis].variable)) != (i < row_inputs))
+                    return false;
+            return cells_from(axis) <= kLongestRow;
+        };
+        int leading = std::max(out.rank - 1, 0);
+        while (leading && joins_row(leading - 1)) --leading;
+        inputs_.clear(), odometer_.clear(), moves_.clear();
+        for (const Table* table : sources_)
+            inputs_.push_back({table->start, axes_of(*table)->stride});
+        size_t rows = 1;
+        for (int axis = 0; axis < leading; ++axis) {
+            const int variable = scope[axis].variable;
+            odometer_.push_back({graph_.sizes[variable], 0});
+            rows *= graph_.sizes[variable];
+            for (const Table* table : sources_) moves_.push_back(stride(*table, variable));
+        }
+        Bucket bucket{S::arithmetic, values, cells_from(leading), out.start, int(inputs_.size()),
+                      int(row_inputs), leading, inputs_.data(), odometer_.data(), moves_.data()};
+        const size_t row_work = values * bucket.row_cells;
+        while (rows) {
+            const size_t slice = rows * row_work > kSliceWork ? (kSliceWork - 1) / row_work + 1 : rows;
+            visit(bucket, slice);
+            rows -= slice;
+            if ((unchecked_work_ += slice * row_work) >= kSliceWork || step == 0)
+                budget_.check(), unchecked_work_ = 0;
         }
     }
 
-    KERNEL void send_message(size_t step) noexcept {
+    void send_message(size_t step) {
+        double largest = S::zero;
+        for_each_slice(step, [&](Bucket& bucket, size_t rows) {
+            largest = std::max(largest, WIDEST(send_rows)(bucket, rows, weights_));
+        });
+        // Most messages are near enough to one as they are. The bounds were set by hand.
+        if (!S::rescales || largest == 0 || (largest > 1e-6 && largest < 1e6)) return;
         Table& table = message(step);
-        double* const weights = weights_.get();
-        double* const cells = weights + table.start;
-        std::fill_n(cells, table.cells, S::zero);
-        for_each_row(step, [&](size_t cell, size_t length, size_t done, auto at, double constant) {
-            double* __restrict out = weights + cell;
-            const size_t inputs = loops_.row_inputs;
-            if (inputs == 0) {
-                out[0] = S::add(out[0], constant);
-                return;
-            }
-            const double* a = weights + at(0) + done;
-            if (inputs == 1) {
-                for (size_t c = 0; c < length; ++c) out[c] = S::add(out[c], S::mul(constant, a[c]));
-                return;
-            }
-            for (size_t i = 2; i < inputs; ++i) {
-                const double* more = weights + at(i) + done;
-                for (size_t c = 0; c < length; ++c) loops_.row[c] = S::mul(a[c], more[c]);
-                a = loops_.row.data();
-            }
-            const double* b = weights + at(1) + done;
-            for (size_t c = 0; c < length; ++c)
-                out[c] = S::add(out[c], S::mul(constant, S::mul(a[c], b[c])));
-        });
-        if constexpr (S::rescales) {
-            const double largest = total<MaxPlus>(table.cells, [&](size_t c) { return cells[c]; });
-            if (largest == 0) return;
-            table.scale = largest;
-            log_total_ += std::log(largest);
-            const double inverse = 1 / largest;
-            for (size_t c = 0; c < table.cells; ++c) cells[c] *= inverse;
-        }
+        table.scale = largest;
+        log_total_ += std::log(largest);
+        double* const cells = weights_ + table.start;
+        const double inverse = 1 / largest;
+        for (size_t c = 0; c < table.cells; ++c) cells[c] *= inverse;
     }
-
-    KERNEL void spread_shares(size_t step, double* shares) noexcept {
-        const Table& table = message(step);
-        const double* const weights = weights_.get();
-        const double scale = S::rescales ? table.scale : S::one;
-        for (size_t c = table.start; c < table.start + table.cells; ++c)
-            shares[c] = S::div(shares[c], S::mul(weights[c], scale));
-        for_each_row(step, [&](size_t cell, size_t length, size_t done, auto at, double constant) {
-            double* __restrict joint = loops_.row.data();
-            for (size_t c = 0; c < length; ++c) joint[c] = S::mul(constant, shares[cell + c]);
-            for (size_t i = 0; i < loops_.row_inputs; ++i) {
-                const double* input = weights + at(i) + done;
-                for (size_t c = 0; c < length; ++c) joint[c] = S::mul(joint[c], input[c]);
-            }
-            for (size_t i = 0; i < loops_.row_inputs; ++i) {
-                double* __restrict share = shares + at(i) + done;
-                for (size_t c = 0; c < length; ++c) share[c] = S::add(share[c], joint[c]);
-            }
-            const double sum = total<S>(length, [&](size_t c) { return joint[c]; });
-            for (size_t i = loops_.row_inputs; i < loops_.inputs.size(); ++i)
-                shares[at(i)] = S::add(shares[at(i)], sum);
-        });
-    }
-
-    static constexpr size_t kBlock = 512;  // cells of a row at a time: 4 KB, for the L1 cache
 
     const Graph& graph_;
     const Plan& plan_;
     const Budget& budget_;
-    std::vector<std::vector<int>> buckets_;  // the tables that each step consumes
-    std::vector<Table> tables_;              // the factors, then a message for each step
-    std::unique_ptr<double[]> weights_;
-    size_t weight_count_ = 0;
-    Loops loops_;
+    std::vector<int> buckets_;   // the first of the tables that each step consumes
+    std::vector<Table> tables_;  // the factors, then a message for each step
+    std::vector<Axis> axes_;
+    Cells memory_;
+    double* weights_ = nullptr;
+    size_t weight_count_ = 0, unchecked_work_ = 0;
     double log_total_ = 0;
     bool underflowed_ = false;
+    // The parts of the current Bucket.
+    std::vector<const Table*> sources_;
+    std::vector<Bucket::Input> inputs_;
+    std::vector<Bucket::Axis> odometer_;
+    std::vector<size_t> moves_;
 };
 
 // Calls use(elimination) on the sum-product tables, in whichever arithmetic holds their range.

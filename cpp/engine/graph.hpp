@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "engine/buckets.hpp"
+
 namespace knotalign {
 
 struct Edge {
@@ -34,12 +36,20 @@ private:
     std::vector<double> cells_;
 };
 
-// Eliminating order[i] leaves a table over scopes[i]. Only variables with a choice are listed.
+constexpr size_t padded(size_t cells) {
+    return (cells + kCellsPerVector - 1) / kCellsPerVector * kCellsPerVector;
+}
+
+// Eliminating order[i] leaves a table over the variables from scope(i) up to scope(i + 1). Only
+// variables with a choice are listed.
 struct Plan {
     std::vector<int> order;
-    std::vector<std::vector<int>> scopes;
-    double factor_cells = 0, message_cells = 0;
+    std::vector<int> scopes;
+    std::vector<size_t> scope_starts{0};
+    double factor_cells = 0, message_cells = 0;  // with their padding
     double work = 0;  // products formed by one pass
+
+    const int* scope(size_t step) const { return scopes.data() + scope_starts[step]; }
 
     // Peak memory of one pass, or of two when marginals are wanted. Factors are held as scores,
     // as weights and as marginals.

@@ -5,12 +5,15 @@
 #include <cstddef>
 #include <limits>
 
+#include "engine/buckets.hpp"
+
 namespace knotalign {
 
 constexpr double kImpossible = -std::numeric_limits<double>::infinity();
 
 // Optimum. Weights are scores.
 struct MaxPlus {
+    static constexpr Arithmetic arithmetic = Arithmetic::max_plus;
     static constexpr double zero = kImpossible, one = 0;
     static constexpr bool rescales = false;
     static double add(double a, double b) { return a > b ? a : b; }
@@ -23,6 +26,7 @@ struct MaxPlus {
 
 // Sum-product on logarithms: slow, and safe at any range.
 struct LogSum : MaxPlus {
+    static constexpr Arithmetic arithmetic = Arithmetic::log_sum;
     static double add(double a, double b) {
         const double high = a > b ? a : b, low = a > b ? b : a;
         return low - high > -40 ? high + std::log1p(std::exp(low - high)) : high;
@@ -32,6 +36,7 @@ struct LogSum : MaxPlus {
 // Sum-product on plain numbers, rescaled table by table: fast. Its users detect underflow and
 // then repeat the sum in LogSum.
 struct Scaled {
+    static constexpr Arithmetic arithmetic = Arithmetic::scaled;
     static constexpr double zero = 0, one = 1;
     static constexpr bool rescales = true;
     static double add(double a, double b) { return a + b; }
