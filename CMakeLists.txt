@@ -19,15 +19,19 @@ target_include_directories(settings INTERFACE cpp)
 # Without fused multiply-adds, every instruction set rounds alike.
 target_compile_options(settings INTERFACE -Wall -Wextra -ffp-contract=off -fno-math-errno)
 
+# The baseline kernels use vectors wider than its registers, but pass none to another file.
+set(kernels ${sources})
+list(FILTER kernels INCLUDE REGEX "[.]simd[.]cpp$")
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS -Wno-psabi)
+
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" KNOTALIGN_X86)
 if(KNOTALIGN_X86 AND NOT KNOTALIGN_PORTABLE)
   target_compile_definitions(settings INTERFACE KNOTALIGN_X86_DISPATCH)
-  list(FILTER sources INCLUDE REGEX "[.]simd[.]cpp$")
   set(avx2_flags -mavx2)
   set(avx512_flags -mavx512f -mavx512bw -mavx512dq -mavx512vl)
   foreach(name avx2 avx512)
-    add_library(${name} OBJECT ${sources})
+    add_library(${name} OBJECT ${kernels})
     set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
     target_compile_options(${name} PRIVATE ${${name}_flags})
     target_compile_definitions(${name} PRIVATE INSTRUCTION_SET=${name})

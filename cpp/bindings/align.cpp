@@ -210,7 +210,7 @@ void bind_align(nb::module_& module) {
             "prune",
             [](Batch& batch, double beta, int rounds, double damping, double horizon,
                double threshold, double doubtful, double work_limit) {
-                const Weights<Scaled> weights(batch.model, beta);
+                const FloatWeights weights(batch.model, beta);
                 const Propagation propagation{beta,      rounds, damping, horizon,
                                               threshold, false,  false};
                 batch.each([&](Target& t, size_t) {

@@ -40,8 +40,10 @@ IN_EACH_INSTRUCTION_SET(
     void spread_rows(Bucket& bucket, size_t rows, const double* weights, double scale,
                      double* shares);
 
-    // Replaces each x by exp(beta * (x - the largest)), and returns the largest. Like any underflow,
-    // a result that is too small raises the processor's flag.
-    double exponentiate(double* cells, size_t count, double beta);)
+    // Returns what it subtracted, which is 0 if no cell is possible.
+    double subtract_largest(double* cells, size_t count);
+
+    // Replaces each x <= 0 by exp(x). A result that is too small raises the flag for underflow.
+    void exponentiate(double* cells, size_t count);)
 
 }  // namespace knotalign

@@ -2,14 +2,11 @@
 
 #include "engine/vectors.hpp"
 
-// No vector crosses the boundary of this file.
-#pragma GCC diagnostic ignored "-Wpsabi"
-
 namespace knotalign::INSTRUCTION_SET {
 namespace {
 
 using Cells = double __attribute__((vector_size(8 * kCellsPerVector)));
-using Bits = uint64_t __attribute__((vector_size(8 * kCellsPerVector)));
+using Doubles = double __attribute__((vector_size(kBytes)));
 constexpr double kNever = -__builtin_inf();
 
 Cells all(double x) { return Cells{x, x, x, x}; }
@@ -19,9 +16,13 @@ Cells cells_at(const double* from) { return load<Cells>(from); }
 struct Best {
     static constexpr double zero = kNever, one = 0;
     template <class T>
-    static T add(T a, T b) { return a > b ? a : b; }
+    static T add(T a, T b) {
+        return a > b ? a : b;
+    }
     template <class T>
-    static T mul(T a, T b) { return a + b; }
+    static T mul(T a, T b) {
+        return a + b;
+    }
     static Cells div(Cells a, Cells b) { return b == zero ? b : a - b; }
 };
 
@@ -38,9 +39,13 @@ struct Logs : Best {
 struct Plain {
     static constexpr double zero = 0, one = 1;
     template <class T>
-    static T add(T a, T b) { return a + b; }
+    static T add(T a, T b) {
+        return a + b;
+    }
     template <class T>
-    static T mul(T a, T b) { return a * b; }
+    static T mul(T a, T b) {
+        return a * b;
+    }
     static Cells div(Cells a, Cells b) { return b == zero ? b : a / b; }
 };
 
@@ -171,18 +176,20 @@ auto with_rows(Bucket& b, Use use) {
 }
 
 // exp(x) for x <= 0, as 2^n exp(r) with |r| <= ln(2) / 2, where 13 terms of the series are enough.
-Cells exponential(Cells x) {
+template <class V>
+V exponential(V x) {
+    using Bits = decltype(x < x);
     constexpr double kRound = 0x1.8p52, kLog2High = 0x1.62e42fee00000p-1,
                      kLog2Low = 0x1.a39ef35793c76p-33, kLeast = -700, kTiny = 1e-300;
-    const Cells bounded = larger(x, all(kLeast));
-    const Cells shifted = bounded * 0x1.71547652b82fep0 + kRound, n = shifted - kRound;
-    const Cells r = bounded - n * kLog2High - n * kLog2Low, r2 = r * r, r4 = r2 * r2;
-    const Cells low = (1 + r) + r2 * (1. / 2 + r * (1. / 6));
-    const Cells middle = (1. / 24 + r * (1. / 120)) + r2 * (1. / 720 + r * (1. / 5040));
-    const Cells high = (1. / 40320 + r * (1. / 362880)) + r2 * (1. / 3628800 + r * (1. / 39916800));
-    const Cells series = low + r4 * (middle + r4 * (high + r4 * (1. / 479001600)));
-    const Cells power = Cells((Bits(shifted) + 1023) << 52);
-    return series * power * (x >= kLeast ? all(1) : x == kNever ? all(0) : all(kTiny));
+    const V bounded = larger(x, V{} + kLeast);
+    const V shifted = bounded * 0x1.71547652b82fep0 + kRound, n = shifted - kRound;
+    const V r = bounded - n * kLog2High - n * kLog2Low, r2 = r * r, r4 = r2 * r2;
+    const V low = (1 + r) + r2 * (1. / 2 + r * (1. / 6));
+    const V middle = (1. / 24 + r * (1. / 120)) + r2 * (1. / 720 + r * (1. / 5040));
+    const V high = (1. / 40320 + r * (1. / 362880)) + r2 * (1. / 3628800 + r * (1. / 39916800));
+    const V series = low + r4 * (middle + r4 * (high + r4 * (1. / 479001600)));
+    const V power = V(((Bits(shifted) + 1023) & 2047) << 52);
+    return series * power * (x >= kLeast ? V{} + 1 : x == kNever ? V{} : V{} + kTiny);
 }
 
 }  // namespace
@@ -196,14 +203,21 @@ Cells exponential(Cells x) {
     with_rows(bucket, [=](auto&& each) { each.spread(rows, weights, scale, shares); });
 }
 
-[[gnu::flatten]] double exponentiate(double* cells, size_t count, double beta) {
+[[gnu::flatten]] double subtract_largest(double* cells, size_t count) {
     Cells largest = all(kNever);
     for (size_t c = 0; c < count; c += kCellsPerVector)
         largest = larger(largest, cells_at(cells + c));
     const double shift = across<Best>(largest) == kNever ? 0 : across<Best>(largest);
     for (size_t c = 0; c < count; c += kCellsPerVector)
-        store(cells + c, exponential(beta * (cells_at(cells + c) - shift)));
+        store(cells + c, cells_at(cells + c) - shift);
     return shift;
+}
+
+[[gnu::flatten]] void exponentiate(double* cells, size_t count) {
+    size_t c = 0;
+    for (; c + kBytes / 8 <= count; c += kBytes / 8)
+        store(cells + c, exponential(load<Doubles>(cells + c)));
+    if (c < count) store(cells + c, exponential(cells_at(cells + c)));
 }
 
 }  // namespace knotalign::INSTRUCTION_SET

@@ -29,7 +29,7 @@ public:
         lay_out();
         FlushSubnormals flush;
         std::feclearexcept(FE_UNDERFLOW);
-        for (size_t e = 0; e < graph.edges.size(); ++e) load(e, scores[e], beta);
+        load(scores, beta);
         for (size_t step = 0; step < buckets_.size(); ++step) send_message(step);
         underflowed_ = S::rescales && std::fetestexcept(FE_UNDERFLOW);
         for (const Table& table : tables_)
@@ -123,7 +123,8 @@ private:
             size_t cells = 1;
             for (size_t i = axes_.size(); i-- > first;)
                 axes_[i].stride = cells, cells = padded(cells * graph_.sizes[axes_[i].variable]);
-            Table table{first, weight_count_, padded(cells), int(axes_.size() - first), kNone, S::one};
+            Table table{first, weight_count_, padded(cells), int(axes_.size() - first),
+                        kNone, S::one};
             if (table.rank)
                 table.next =
                     std::exchange(buckets_[step_of[axes_[first].variable]], int(tables_.size()));
@@ -155,21 +156,27 @@ private:
         const Table& table = tables_[edge];
         const size_t rows = graph_.sizes[a], columns = graph_.sizes[b], start = table.start;
         const size_t down = stride(table, a), right = stride(table, b);
-        for (size_t given = 0, y = 0, own = start; given < rows * columns; ++given) {
-            visit(given, own);
-            const bool wraps = ++y == columns;
-            own += right + wraps * (down - columns * right), y *= !wraps;
-        }
+        if (right == 1)
+            for (size_t x = 0; x < rows; ++x)
+                for (size_t y = 0; y < columns; ++y) visit(x * columns + y, start + x * down + y);
+        else
+            for (size_t y = 0; y < columns; ++y)
+                for (size_t x = 0; x < rows; ++x) visit(x * columns + y, start + y * right + x);
     }
 
-    void load(size_t edge, const double* scores, double beta) {
-        const Table& table = tables_[edge];
-        double* const weights = weights_;
-        const double factor = S::rescales ? 1 : beta;
-        std::fill_n(weights + table.start, table.cells, kImpossible);
-        for_each_cell(edge, [&](size_t given, size_t own) { weights[own] = factor * scores[given]; });
-        if (S::rescales)
-            log_total_ += beta * WIDEST(exponentiate)(weights + table.start, table.cells, beta);
+    void load(const Factors& factors, double beta) {
+        const size_t cells = buckets_.empty() ? weight_count_ : message(0).start;
+        double* __restrict const weights = weights_;
+        std::fill_n(weights, cells, kImpossible);
+        for (size_t e = 0; e < graph_.edges.size(); ++e) {
+            const double* __restrict scores = factors[e];
+            for_each_cell(e,
+                          [&](size_t given, size_t own) { weights[own] = beta * scores[given]; });
+            if (S::rescales)
+                log_total_ +=
+                    WIDEST(subtract_largest)(weights + tables_[e].start, tables_[e].cells);
+        }
+        if (S::rescales) WIDEST(exponentiate)(weights, cells);
     }
 
     // Calls visit(bucket, rows) until all rows of the step's message are done.
@@ -205,11 +212,13 @@ private:
             rows *= graph_.sizes[variable];
             for (const Table* table : sources_) moves_.push_back(stride(*table, variable));
         }
-        Bucket bucket{S::arithmetic, values, cells_from(leading), out.start, int(inputs_.size()),
-                      int(row_inputs), leading, inputs_.data(), odometer_.data(), moves_.data()};
+        Bucket bucket{
+            S::arithmetic,   values,  cells_from(leading), out.start,        int(inputs_.size()),
+            int(row_inputs), leading, inputs_.data(),      odometer_.data(), moves_.data()};
         const size_t row_work = values * bucket.row_cells;
         while (rows) {
-            const size_t slice = rows * row_work > kSliceWork ? (kSliceWork - 1) / row_work + 1 : rows;
+            const size_t slice =
+                rows * row_work > kSliceWork ? (kSliceWork - 1) / row_work + 1 : rows;
             visit(bucket, slice);
             rows -= slice;
             if ((unchecked_work_ += slice * row_work) >= kSliceWork || step == 0)

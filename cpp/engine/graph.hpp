@@ -47,7 +47,7 @@ struct Plan {
     std::vector<int> scopes;
     std::vector<size_t> scope_starts{0};
     double factor_cells = 0, message_cells = 0;  // with their padding
-    double work = 0;  // products formed by one pass
+    double work = 0;                             // products formed by one pass
 
     const int* scope(size_t step) const { return scopes.data() + scope_starts[step]; }
 

@@ -3,8 +3,22 @@
 #include <optional>
 
 #include "methods/align/chain.hpp"
+#include "methods/align/single_precision.hpp"
 
 namespace knotalign {
+namespace {
+
+// Floats cannot vouch for smaller probabilities. Set by hand.
+constexpr double kLeastFloatFloor = 1e-7;
+
+// A model's scores as weights of S.
+template <class S>
+struct Weights {
+    Weights(const Model& model, double beta);
+    std::vector<StepWeights> steps;
+    std::vector<BySymbol> emissions;
+    std::vector<Pair> pairs;
+};
 
 template <class S>
 Weights<S>::Weights(const Model& model, double beta)
@@ -16,9 +30,6 @@ Weights<S>::Weights(const Model& model, double beta)
     for (Pair& pair : pairs)
         for (BySymbol& scores : pair.scores) weigh(scores);
 }
-template struct Weights<Scaled>;
-
-namespace {
 
 // A pair's score depends on its two symbols and not on where they lie, so a message across it is
 // one number for each symbol.
@@ -36,7 +47,7 @@ public:
         for (int k = 1; k <= p_.m; ++k)
             for (int end : p_.model.ends[k]) {
                 to_pair_[end] = weights.emissions[k];
-                const double rare = S::from_log(-4);
+                const double rare = S::from_log(kRareGap);
                 for (int symbol : {kDeleted, kAbsent})
                     to_pair_[end][symbol] = S::mul(to_pair_[end][symbol], rare);
             }
@@ -97,13 +108,6 @@ private:
     std::vector<BySymbol> to_pair_, to_position_;
 };
 
-void insist_on(std::vector<Belief>& beliefs, Value value) {
-    auto at =
-        std::find_if(beliefs.begin(), beliefs.end(), [&](Belief b) { return b.value >= value; });
-    if (at == beliefs.end() || at->value != value) at = beliefs.insert(at, {value, 0});
-    at->probability = 2;
-}
-
 // Returns nothing if the weights leave the range of S.
 template <class S>
 std::optional<Beliefs> run(const Problem& p, const Weights<S>& weights, const Propagation& settings,
@@ -118,8 +122,7 @@ std::optional<Beliefs> run(const Problem& p, const Weights<S>& weights, const Pr
     beliefs.back() = {{p.after, 2}};
     Value anchor = p.after;
     bool in_range = true;
-    const int sweeps = 1 + 2 * (weights.pairs.empty() ? 1 : std::max(settings.rounds, 1));
-    const int unheard = !settings.rounds ? sweeps : settings.letters_first ? 2 : 0;
+    const int sweeps = settings.sweeps(p.model), unheard = settings.unheard(p.model);
     for (int sweep = 1; sweep <= sweeps && in_range; ++sweep)
         chain.sweep([&](int k) {
             const BySymbol emission = sweep <= unheard ? weights.emissions[k] : messages.receive(k);
@@ -148,12 +151,24 @@ std::optional<Beliefs> run(const Problem& p, const Weights<S>& weights, const Pr
 
 }  // namespace
 
-Beliefs propagate(const Problem& problem, const Weights<Scaled>& weights,
-                  const Propagation& settings, Budget& budget) {
+Beliefs propagate(const Problem& problem, const FloatWeights& weights, const Propagation& settings,
+                  Budget& budget) {
     // Beliefs take half as much again when nothing is left out.
     Reservation memory(budget, Chain<Scaled>::bytes(problem) * (settings.floor > 0 ? 1 : 2));
-    if (auto beliefs = run(problem, weights, settings, budget)) return std::move(*beliefs);
+    if (settings.floor >= kLeastFloatFloor)
+        if (auto beliefs = propagate_floats(problem, weights, settings, budget))
+            return std::move(*beliefs);
+    if (auto beliefs =
+            run(problem, Weights<Scaled>(problem.model, settings.beta), settings, budget))
+        return std::move(*beliefs);
     return *run(problem, Weights<LogSum>(problem.model, settings.beta), settings, budget);
+}
+
+void insist_on(std::vector<Belief>& beliefs, Value value) {
+    auto at =
+        std::find_if(beliefs.begin(), beliefs.end(), [&](Belief b) { return b.value >= value; });
+    if (at == beliefs.end() || at->value != value) at = beliefs.insert(at, {value, 0});
+    at->probability = 2;
 }
 
 Path anchor(const Beliefs& beliefs) {

@@ -3,6 +3,7 @@
 
 #include "engine/budget.hpp"
 #include "methods/align/model.hpp"
+#include "methods/align/sweeps.hpp"
 
 namespace knotalign {
 
@@ -26,19 +27,35 @@ struct Propagation {
     // partner, so only plain propagation is fair to fragments.
     bool plain;
     bool letters_first;  // pairs are not heard in the first round; else they start out complete
+
+    int sweeps(const Model& model) const {
+        return 1 + 2 * (model.pairs.empty() ? 1 : std::max(rounds, 1));
+    }
+    // How many of the first sweeps do not hear the pairs.
+    int unheard(const Model& model) const {
+        return !rounds ? sweeps(model) : letters_first ? 2 : 0;
+    }
 };
 
-// A model's scores as weights of S, computed once for many targets.
-template <class S>
-struct Weights {
-    Weights(const Model& model, double beta);
-    std::vector<StepWeights> steps;
-    std::vector<BySymbol> emissions;
-    std::vector<Pair> pairs;
+// Before the first sweep, a pair's end is taken to be missing at these log odds. Set by hand.
+constexpr double kRareGap = -4;
+
+// A model's scores as weights, computed once for many targets.
+struct FloatWeights {
+    FloatWeights(const Model& model, double beta);
+    std::vector<sweeps::Transitions> steps;
+    std::vector<sweeps::Lanes> emissions;
+    std::vector<sweeps::PairTable> tables[2];  // with fractional weight, and plain
+    std::vector<double> ramps;                 // the distinct weights that extend a flank
 };
 
-Beliefs propagate(const Problem& problem, const Weights<Scaled>& weights,
-                  const Propagation& settings, Budget& budget);
+// Runs on floats. If the weights leave their range it runs again on doubles, and then on
+// logarithms.
+Beliefs propagate(const Problem& problem, const FloatWeights& weights, const Propagation& settings,
+                  Budget& budget);
+
+// Puts the value on the path that survives every threshold.
+void insist_on(std::vector<Belief>& beliefs, Value value);
 
 // The path that survives every threshold.
 Path anchor(const Beliefs& beliefs);

@@ -34,17 +34,20 @@ public:
 
     Factors scores(const std::vector<BySymbol>& emissions) const {
         Factors factors(graph);
+        std::vector<int> symbols;
         for (size_t e = 0; e < graph.edges.size(); ++e) {
-            double* table = factors[e];
+            const std::vector<Value>& next = domains[graph.edges[e].b];
+            const size_t columns = next.size();
+            symbols.resize(columns);
+            for (size_t y = 0; y < columns; ++y) symbols[y] = p.symbol(next[y]);
+            double* row = factors[e];
             if (is_backbone(e)) {
-                for_each_cell(e, [&](size_t cell, Value a, Value b) {
-                    table[cell] = p.transition(int(e), a, b) + emissions[e + 1][p.symbol(b)];
-                });
-            } else {
-                const auto& pair = p.model.pairs[pair_of(e)].scores;
-                for_each_cell(e, [&](size_t cell, Value a, Value b) {
-                    table[cell] = pair[p.symbol(a)][p.symbol(b)];
-                });
+                fill_step(int(e), emissions[e + 1], symbols, row);
+                continue;
+            }
+            for (Value a : domains[graph.edges[e].a]) {
+                const BySymbol& given = p.model.pairs[pair_of(e)].scores[p.symbol(a)];
+                for (int symbol : symbols) *row++ = given[symbol];
             }
         }
         return factors;
@@ -80,6 +83,30 @@ public:
     Plan plan;
 
 private:
+    // No value is followed by a smaller one, and a deletion only by itself or the next match.
+    void fill_step(int k, const BySymbol& emission, const std::vector<int>& symbols,
+                   double* row) const {
+        const std::vector<Value>& next = domains[k + 1];
+        const size_t columns = next.size(), inner = columns - (columns && next.back() == p.after);
+        const Step step = p.model.steps[k];
+        const double resume[2] = {step.insert_delete, step.insert_match};
+        std::fill_n(row, graph.cells(k), kImpossible);
+        size_t first = 0;
+        for (Value a : domains[k]) {
+            auto fill = [&](size_t y) {
+                row[y] = p.transition(k, a, next[y]) + emission[symbols[y]];
+            };
+            while (first < columns && next[first] < a) ++first;
+            size_t y = first;
+            for (; y < inner && (a == kBefore || next[y] <= a + 2); ++y) fill(y);
+            for (; y < inner && a % 2; ++y)  // the commonest case of Problem::transition
+                row[y] = step.insertion((next[y] - a - 1) >> 1) + resume[next[y] & 1] +
+                         emission[symbols[y]];
+            if (inner < columns) fill(inner);
+            row += columns;
+        }
+    }
+
     static std::vector<int> every_pair(const Model& model) {
         std::vector<int> pairs(model.pairs.size());
         for (size_t i = 0; i < pairs.size(); ++i) pairs[i] = int(i);

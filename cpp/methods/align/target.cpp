@@ -76,7 +76,7 @@ double Target::to_posteriors(Beliefs& beliefs, const Propagation& propagation, d
     return ensemble.log_partition;
 }
 
-bool Target::restart_propagation(Beliefs& beliefs, const Weights<Scaled>& weights,
+bool Target::restart_propagation(Beliefs& beliefs, const FloatWeights& weights,
                                  Propagation propagation, double doubtful, double work_limit) {
     const double score = problem.score(anchor(beliefs));
     const bool fragment = problem.n < kFragment * problem.m;
@@ -97,7 +97,7 @@ bool Target::restart_propagation(Beliefs& beliefs, const Weights<Scaled>& weight
 
 // Plans the lattices without filling them. If even the sweeps are too large, it gives the most that
 // the work limit allows.
-double Target::table_bytes(const Weights<Scaled>& weights, Propagation propagation, bool restarts,
+double Target::table_bytes(const FloatWeights& weights, Propagation propagation, bool restarts,
                            double work_limit) {
     Budget small(kSizingBytes);
     Budget& budget = budget_.limit() > kSizingBytes ? budget_ : small;
@@ -118,11 +118,11 @@ double Target::table_bytes(const Weights<Scaled>& weights, Propagation propagati
     return kSizingSlack * most;
 }
 
-void Target::prune(const Weights<Scaled>& weights, const Propagation& propagation, double doubtful,
+void Target::prune(const FloatWeights& weights, const Propagation& propagation, double doubtful,
                    double work_limit) {
     const double sweep_bytes = 2 * Chain<Scaled>::bytes(problem);
     const bool restarts =
-        doubtful != kImpossible && !weights.pairs.empty() && propagation.floor > 0;
+        doubtful != kImpossible && !problem.model.pairs.empty() && propagation.floor > 0;
     try {
         Beliefs beliefs = propagate(problem, weights, propagation, budget_);
         const bool exact =

@@ -28,7 +28,7 @@ public:
     // Keeps the values that propagation reports, or the likeliest of them that `work_limit` allows.
     // A fragment, or a target whose path scores less than `doubtful` for each position, is
     // propagated again from other starts.
-    void prune(const Weights<Scaled>& weights, const Propagation& propagation, double doubtful,
+    void prune(const FloatWeights& weights, const Propagation& propagation, double doubtful,
                double work_limit);
 
     // Finds the best alignments among the values kept. Returns false if they would be more than
@@ -77,7 +77,7 @@ private:
     template <class Visit>
     Ensemble sum_lattice(double beta, Visit visit) const;
     void keep(Domains domains);
-    double table_bytes(const Weights<Scaled>& weights, Propagation propagation, bool restarts,
+    double table_bytes(const FloatWeights& weights, Propagation propagation, bool restarts,
                        double work_limit);
     void keep_likeliest(const Beliefs& beliefs, double threshold, double work_limit);
     // Replaces beliefs by the exact posteriors among the values kept. Returns the log of their
@@ -85,8 +85,8 @@ private:
     double to_posteriors(Beliefs& beliefs, const Propagation& propagation, double work_limit);
     // Propagates again without fractional weights, and merges the beliefs in proportion to their
     // exact partition functions. Returns false if nothing changed.
-    bool restart_propagation(Beliefs& beliefs, const Weights<Scaled>& weights,
-                             Propagation propagation, double doubtful, double work_limit);
+    bool restart_propagation(Beliefs& beliefs, const FloatWeights& weights, Propagation propagation,
+                             double doubtful, double work_limit);
 
     const std::vector<int>& order_;
     Budget& budget_;
