@@ -34,7 +34,7 @@ _PROOF_WORK = 3e9
 # These trade time for accuracy, and were chosen with the benchmark's families in view.
 LICORNA_PRUNING = Pruning(0.6, 1e-9, 1e-3, 3e4, doubtful=0.1)  # beta < 1: its scores are too sharp
 TRAINED_PRUNING = Pruning(1, 1e-6, 1e-2, 6e3)
-_SINGLE_PRUNING = Pruning(1, 1e-6, 5e-3, 3e4)
+_SINGLE_PRUNING = Pruning(1, 1e-6, 5e-3, 1e4)
 _FAMILY_PRUNING = Pruning(1, 1e-7, 1e-3, 6e4)
 _LONGEST_WIDELY_PRUNED = 600  # a longer family gets the total work of this length, or the first
 
