@@ -51,8 +51,8 @@ def test_the_stated_memory_is_enough():
     query = designed("((((..[[[..))))....]]].." * 40)
     memory_mb = inspect(query).memory_mb
     assert next(align(query, query.residues, max_memory=f"{memory_mb}M")).score > 0
-    with pytest.raises(MemoryLimitError):
-        next(align(query, query.residues, max_memory=f"{memory_mb // 3}M"))
+    with pytest.raises(MemoryLimitError):  # an optimum gets no band
+        next(align(query, query.residues, decode="optimal", max_memory=f"{memory_mb // 3}M"))
     assert inspect(Sequence("bare", "ACGU")).memory_mb is None
 
 
