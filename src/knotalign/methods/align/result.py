@@ -43,7 +43,7 @@ class Posteriors:
         own[matches[matches >= 0]] = 0
         chosen = matches[self.positions] == self.residues
         own[self.residues[chosen]] = self.probabilities[chosen]
-        return own.clip(0, 1).astype(np.float32)
+        return np.array(own.clip(0, 1), dtype=np.float32)
 
     def entropy_bits(self) -> NDArray[np.float64]:
         """The positional entropy of each query position (Wang 2017, section 4.5.1)."""
