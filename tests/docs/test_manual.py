@@ -100,14 +100,7 @@ def test_the_manual_names_every_flag():
 
 @pytest.mark.parametrize("name", sorted(set(PAGES) - {"benchmarks", "infernal", "locarna"}))
 def test_a_page_names_only_real_flags(name):
-    others = {
-        "-p",
-        "--tblout",
-        "-m",
-        "-L",
-        "-N",
-        "--into",
-    }  # of other programs
+    others = {"-p", "-m", "-L", "-N", "-a", "--into", "--informat"}  # of other programs
     assert flags_in(PAGES[name].read_text()) <= others.union(*FLAGS.values())
 
 

@@ -97,6 +97,7 @@ def test_a_score_or_the_gathering_cut_off_replaces_the_evalue(model):
     target = genome(400, [(100, "+")])
     (best,) = search(model, target, evalue=1e-6)[0].hits
     assert len(search(model, target, score=best.score, evalue=1e-300)[0].hits) == 1
+    (best,) = search(replace(model, gathering_bits=30), target, cut_ga=True)[0].hits
     gathered = [replace(model, gathering_bits=best.score + more) for more in (-1, 1)]
     assert [len(result.hits) for result in search(gathered, target, cut_ga=True)] == [1, 0]
 
