@@ -16,6 +16,10 @@ constexpr size_t kMostRamps = 16;
 // weigh more than this, and if no row is scaled up by more than this. Set by hand.
 constexpr float kLeastThrough = 1e-30f * kUnit * kUnit, kMostScale = 1e15f;
 
+// A part that scores this much pushes all other paths out of a float's range. If as many positions
+// and residues are left unmatched, a better part may have been lost, and doubles decide.
+constexpr double kFloatNats = 70;
+
 constexpr int kPositionsPerCheck = 64;  // between two looks for a stop; set by hand
 
 int lane_of(int code) {
@@ -254,8 +258,15 @@ std::optional<Beliefs> propagate_floats(const Problem& problem, const FloatWeigh
     if (weights.ramps.size() > kMostRamps) return std::nullopt;
     FlushSubnormals flush;
     auto beliefs = Sweeper(problem, weights, settings).run(budget);
+    if (!beliefs) return beliefs;
+    const Path path = anchor(*beliefs);
+    const double score = problem.score(path);
     // An ambiguity code may be ruled out where N is not.
-    if (beliefs && problem.score(anchor(*beliefs)) == kImpossible) return std::nullopt;
+    if (score == kImpossible) return std::nullopt;
+    const auto matches =
+        std::count_if(path.begin(), path.end(), [&](Value v) { return problem.is_match(v); });
+    if (settings.beta * score > kFloatNats && std::min(problem.m, problem.n) - matches > kFloatNats)
+        return std::nullopt;
     return beliefs;
 }
 

@@ -136,4 +136,4 @@ def test_an_alignment_follows_its_chain_across_a_long_deletion():
     (found,), (local,) = align(query, target), align(query, target, mode="local")
     assert found.matches[[250, 1500, 2850]].tolist() == [250, -1, 650]
     assert found.score == pytest.approx(score_alignment(query, found.query_row, found.target_row))
-    assert local.matches[[250, 2850]].tolist() in ([250, -1], [-1, 650])  # just one arm
+    assert local.matches[[250, 2850]].tolist() == [250, -1]
