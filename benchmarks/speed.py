@@ -10,6 +10,8 @@ from benchmarks.processes import KNOTALIGN, measure, write_fasta, write_query
 from benchmarks.report import print_table
 from knotalign import read_alignments
 
+_PEER_STEP = 7  # cmalign aligns every seventh target, and its time is scaled up
+
 
 def throughput(title, query_of):
     rows = []
@@ -18,16 +20,22 @@ def throughput(title, query_of):
         for accession, count in THROUGHPUT.items():
             query = write_query(folder / "query.sto", query_of(seed(accession)))
             targets = write_fasta(folder / "targets.fa", repeated(seed(accession), count))
-            peer = measure(*infernal.cmalign_command(infernal.cmbuild(query), targets)).seconds
+            sample = repeated(seed(accession), count)[::_PEER_STEP]
+            command = infernal.cmalign_command(
+                infernal.cmbuild(query), write_fasta(folder / "sample.fa", sample)
+            )
+            peer = measure(*command).cpu_seconds * count / len(sample)
             one, two = (
-                measure(KNOTALIGN, "align", query, targets, "--threads", cores, cores=cores).seconds
+                measure(KNOTALIGN, "align", query, targets, "--threads", cores, cores=cores)
                 for cores in (1, 2)
             )
-            rows.append((accession, count, peer, one, peer / one, one / two))
+            own = one.cpu_seconds
+            rows.append((accession, count, peer, own, peer / own, one.seconds / two.seconds))
     means = [geometric_mean(row[column] for row in rows) for column in (4, 5)]
+    times = "cmalign CPU s", "knotalign CPU s"
     print_table(
         title,
-        ("family", "targets", "cmalign s", "knotalign s", "times faster", "gain of two threads"),
+        ("family", "targets", *times, "times faster", "gain of two threads"),
         [*rows, ("geometric mean", "", "", "", *means)],
     )
 
@@ -40,8 +48,11 @@ def ribosomal_rna():
         targets = write_fasta(Path(name, "targets.fa"), family.sequences())
         peer = measure(*infernal.cmalign_command(infernal.cmbuild(query), targets))
         own = measure(KNOTALIGN, "align", query, targets, "--threads", 1)
-    rows = [("cmalign", *peer), ("knotalign", *own)]
-    print_table(f"SSU rRNA, {len(family.rows)} targets", ("program", "seconds", "MB"), rows)
+    rows = [
+        (program, cost.cpu_seconds, cost.memory_mb)
+        for program, cost in (("cmalign", peer), ("knotalign", own))
+    ]
+    print_table(f"SSU rRNA, {len(family.rows)} targets", ("program", "CPU s", "MB"), rows)
 
 
 def main():

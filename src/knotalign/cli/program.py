@@ -100,12 +100,22 @@ def _flush_or_discard() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _spare_the_allocators() -> None:
+    """Both sizes were chosen by hand."""
+    # Imports make many objects and no garbage, so look for cycles less often.
+    gc.set_threshold(50_000)
+    # Once glibc has freed a block, it keeps twice as much for reuse. Otherwise each target's
+    # tables go back to the system, and are faulted in again. This block is never touched.
+    bytes(16 << 20)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     # Matrices here are small, and idle BLAS threads would compete with the engine's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Collecting every module's objects at exit would take a fifth of a short run.
     atexit.register(gc.freeze)
+    _spare_the_allocators()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     try:

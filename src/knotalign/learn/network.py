@@ -106,7 +106,7 @@ def perceptron_shapes(name: str, features: int, *widths: int) -> Shapes:
     return {f"{name}.{depth}": (inputs + 1, outputs) for depth, (inputs, outputs) in sizes}
 
 
-def random_layers(shapes: Shapes, rng: np.random.Generator) -> Tables:
+def random_layers(shapes: Shapes, rng: "np.random.Generator") -> Tables:
     """Weights under which each layer's outputs vary about as much as its inputs."""
     return {name: rng.normal(0, shape[0] ** -0.5, shape) for name, shape in shapes.items()}
 

@@ -87,7 +87,7 @@ class StyledAlignment(MergedAlignment):
         super().add_row(
             name,
             description,
-            residues.translate(self._letters),
+            residues.translate(self._letters) if self._letters else residues,
             matches,
             confidence,
             structure,

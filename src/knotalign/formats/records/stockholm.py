@@ -198,7 +198,8 @@ def lay_out(
     for tag, text in file_annotations:
         out.writelines(f"#=GF {tag} {part}".rstrip() + "\n" for part in text.split("\n"))
     for name, tag, text in sequence_annotations:
-        out.writelines(f"#=GS {name} {tag} {part}".rstrip() + "\n" for part in text.split("\n"))
+        for part in text.split("\n"):
+            out.write(f"#=GS {name} {tag} {part}".rstrip() + "\n")
     out.write("\n")
     for label, text in lines:
         out.write(f"{label:{width}} {text}\n")

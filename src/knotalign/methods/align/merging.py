@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.formats.records.names import row_name
-from knotalign.formats.records.stockholm import confidence_digits
-from knotalign.methods.align.result import AlignedTarget, insertion_lengths
+from knotalign.methods.align.result import AlignedTarget
+from knotalign.methods.align.row_blocks import BLOCK_CELLS, Block, Row
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.alignment import Alignment, code_matrix, residue_numbers
 from knotalign.rna.alphabet import ungapped
@@ -24,7 +24,6 @@ from knotalign.rna.structure import Structure
 from knotalign.support.errors import InputError, warn
 from knotalign.support.unique_names import UniqueNames
 
-_LOWER_CASE = ord("a") - ord("A")
 _SPOOLED_BYTES = 1 << 20  # of rows in memory, before they move to disk; chosen by hand
 _LEAST_MISSING = 5  # positions at an end that make a fragment; chosen by hand
 _UNRELATED = "[probably unrelated]"
@@ -54,7 +53,9 @@ class MergedAlignment:
         self._widths = np.zeros(query.structure.length + 1, dtype=np.int32)
         self._spool = SpooledTemporaryFile(_SPOOLED_BYTES)  # noqa: SIM115
         self._names = UniqueNames()
-        self._count = 0
+        self._pending: list[Row] = []
+        self._pending_cells = self._block_count = 0
+        self._pending_lacks = True, True
         seed = query.seed
         if include_seed or len(seed.rows) == 1:
             matches = residue_numbers(code_matrix(seed))[:, query._columns]
@@ -101,24 +102,23 @@ class MergedAlignment:
         else:
             self._waiting.append(row_name(name))
             name = ""
-        inserted = insertion_lengths(matches, len(residues))
-        np.maximum(self._widths, inserted, out=self._widths)
-        digits = None
-        if confidence is not None:
-            digits = confidence_digits(confidence)
-        record = (
-            name,
-            description,
-            bits,
-            residues.encode(),
-            matches.tobytes(),
-            inserted.tobytes(),
-            digits,
-            None if structure is None else structure.encode(),
-        )
-        packed = marshal.dumps(record)
+        lacks = confidence is None, structure is None
+        if lacks != self._pending_lacks or self._pending_cells >= BLOCK_CELLS:
+            self._pack()
+        self._pending.append(Row(name, description, residues, matches, confidence, structure, bits))
+        self._pending_cells += len(matches) + len(residues) + len(description) + 1
+        self._pending_lacks = lacks
+
+    def _pack(self) -> None:
+        """Move the pending rows to the file, and make room for their insertions."""
+        if not self._pending:
+            return
+        block = Block.of(self._pending)
+        np.maximum(self._widths, block.insertions().max(axis=0), out=self._widths)
+        packed = marshal.dumps(tuple(block))
         self._spool.write(len(packed).to_bytes(8) + packed)
-        self._count += 1
+        self._block_count += 1
+        self._pending, self._pending_cells = [], 0
 
     def _settle_names(self) -> None:
         """A row gets a new name only once all rows are known, so that it takes no other's."""
@@ -133,28 +133,32 @@ class MergedAlignment:
         self._settle_names()
         return self._name_width
 
-    def _records(
-        self,
-    ) -> Iterator[tuple[str, str, float | None, bytes, bytes, bytes, bytes | None, bytes | None]]:
+    def _blocks(self) -> Iterator[Block]:
+        self._pack()
         self._settle_names()
         settled = iter(self._settled)
         self._spool.seek(0)
-        for _ in range(self._count):
-            record = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
-            yield record if record[0] else (next(settled),) + record[1:]  # noqa: RUF005
+        for _ in range(self._block_count):
+            names, *rest = marshal.loads(self._spool.read(int.from_bytes(self._spool.read(8))))
+            yield Block([name or next(settled) for name in names], *rest)
 
     def sequence_annotations(self) -> Iterator[tuple[str, str, str]]:
-        yield from ((name, "DE", text) for name, text, *_ in self._records() if text)
-        for name, _, bits, *_ in self._records():
-            if bits is not None:
-                yield name, "bits", f"{bits:z.1f}"
+        for block in self._blocks():
+            for name, text in zip(block.names, block.descriptions, strict=True):
+                if text:
+                    yield name, "DE", text
+        for block in self._blocks():
+            for name, bits in zip(block.names, block.bits, strict=True):
+                if bits is not None:
+                    yield name, "bits", f"{bits:z.1f}"
 
     @property
     def length(self) -> int:
-        return len(self._widths) - 1 + int(self._widths.sum())
+        return int(self._slot_ends()[-1])
 
     def _slot_ends(self) -> NDArray[np.intp]:
         """The column of each query position, which ends the insertions before it; then the end."""
+        self._pack()
         return np.cumsum(self._widths) + np.arange(len(self._widths))
 
     def structure(self) -> Structure:
@@ -181,34 +185,10 @@ class MergedAlignment:
 
     def rows(self) -> Iterator[MergedRow]:
         ends = self._slot_ends()
-        blank = np.frombuffer(self.consensus_line("-" * (len(ends) - 1)).encode(), dtype=np.uint8)
-        dots = np.full_like(blank, ord("."))
-        for name, description, _, residues, *placed, digits, structure in self._records():
-            matches, inserted = (np.frombuffer(data, dtype=np.int32) for data in placed)
-            columns = np.empty(len(residues) + 1, dtype=np.intp)
-            columns[matches] = ends[:-1]  # deleted positions all write to the spare last entry
-            letters = np.frombuffer(residues, dtype=np.uint8).copy()
-            for slot in np.flatnonzero(inserted).tolist():
-                count, width, end = int(inserted[slot]), int(self._widths[slot]), int(ends[slot])
-                first = int(matches[slot - 1]) + 1 if slot else 0
-                # Flanks lean on the query. Other insertions split in the middle.
-                left = count if slot == len(matches) else count // 2 if slot else 0
-                columns[first : first + left] = range(end - width, end - width + left)
-                columns[first + left : first + count] = range(end - count + left, end)
-                letters[first : first + count] += _LOWER_CASE
-            row = blank.copy()
-            row[columns[:-1]] = letters
-            marks = (_spread(text, columns[:-1], dots) for text in (digits, structure))
-            yield MergedRow(name, description, row.tobytes().decode(), *marks)
-
-
-def _spread(marks: bytes | None, columns: NDArray[np.intp], dots: NDArray[np.uint8]) -> str | None:
-    """A mark for each residue, in its column."""
-    if marks is None:
-        return None
-    line = dots.copy()
-    line[columns] = np.frombuffer(marks, dtype=np.uint8)
-    return line.tobytes().decode()
+        for block in self._blocks():
+            lines = block.lines(ends, self._widths)
+            for name, description, own in zip(block.names, block.descriptions, lines, strict=True):
+                yield MergedRow(name, description, *own)
 
 
 def row_label(found: AlignedTarget) -> str:

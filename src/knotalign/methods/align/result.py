@@ -1,7 +1,7 @@
 """An alignment of one target to a query, and the posteriors behind it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -171,21 +171,31 @@ def with_model(
     for found in results:
         if null and found.rank == 1 and found.log_partition is not None:
             bits = null.bits(found.log_partition, found.target.residues, found.matches)
-        yield replace(found, bits=bits, _model=model, _in_nats=in_nats)
+        # Nobody else has seen the result yet, and a copy would cost more than its bits.
+        for name, value in (("bits", bits), ("_model", model), ("_in_nats", in_nats)):
+            object.__setattr__(found, name, value)
+        yield found
 
 
-def insertion_lengths(matches: NDArray[np.int32], target_length: int) -> NDArray[np.int32]:
+def insertion_lengths(
+    matches: NDArray[np.int32], target_length: int | list[int]
+) -> NDArray[np.int32]:
     """How many residues are inserted before each query position, and after the last.
+
+    Several targets have a row of matches and a length each.
 
     >>> insertion_lengths(np.array([1, -1, 4]), 6).tolist()
     [1, 2, 0, 1]
     """
-    matched = np.flatnonzero(matches >= 0)
-    lengths = np.zeros(len(matches) + 1, dtype=np.int32)
-    residues = matches[matched]
-    ends = np.concatenate(([-1], residues, [target_length]))
-    lengths[np.concatenate(([0], matched + 1))] = ends[1:] - ends[:-1] - 1
-    return lengths
+    passed = np.zeros((*matches.shape[:-1], matches.shape[-1] + 2), dtype=np.int32)
+    passed[..., 1:-1] = matches + 1
+    passed[..., -1] = np.add(target_length, 1)
+    anchored = passed > 0
+    anchored[..., 0] = True
+    anchors = passed[anchored]
+    anchors[:-1] = anchors[1:] - anchors[:-1] - 1
+    passed[anchored] = anchors
+    return passed[..., :-1]
 
 
 def pairwise_columns(
