@@ -15,12 +15,14 @@ Shapes = dict[str, tuple[int, int]]
 Activation = Literal["linear", "relu", "tanh"]
 
 _VERSION = 1
+_ROWS_AT_ONCE = 2048  # bounds the copy that lays a layer's inputs side by side; set by hand
 
 
 class Network:
     """One pass through named layers, each used once. The last row of a layer is its bias.
 
-    Inputs and outputs have a row for each example. ``backward`` fills ``gradients``.
+    Inputs and outputs have a row for each example. ``backward`` fills ``gradients``, from
+    inputs that are kept only if the network ``learns``.
 
     >>> network = Network({"sum": np.array([[1.0], [1.0], [0.5]])})
     >>> network.forward("sum", np.array([[2.0, 3.0]])).tolist()
@@ -29,8 +31,8 @@ class Network:
     ([[1.0, 1.0]], [[2.0, 3.0, 1.0]])
     """
 
-    def __init__(self, weights: Mapping[str, Array]) -> None:
-        self._weights = weights
+    def __init__(self, weights: Mapping[str, Array], *, learns: bool = True) -> None:
+        self._weights, self._learns = weights, learns
         self._seen: dict[str, tuple[tuple[Array, ...], Array, Activation]] = {}
         self.gradients: Tables = {}
 
@@ -41,11 +43,15 @@ class Network:
             np.maximum(outputs, 0, out=outputs)
         elif activation == "tanh":
             np.tanh(outputs, out=outputs)
-        self._seen[name] = parts, outputs, activation
+        if self._learns:
+            self._seen[name] = parts, outputs, activation
         return outputs
 
     def _affine(self, parts: tuple[Array, ...], layer: Array) -> Array:
-        return np.asarray(_with_ones(parts) @ layer)
+        if len(parts[0]) <= _ROWS_AT_ONCE:
+            return np.asarray(_with_ones(parts) @ layer)
+        blocks = (slice(i, i + _ROWS_AT_ONCE) for i in range(0, len(parts[0]), _ROWS_AT_ONCE))
+        return np.vstack([self._affine(tuple(x[rows] for x in parts), layer) for rows in blocks])
 
     def backward(self, name: str, slopes: Array) -> Array:
         """The gradient of a loss by the layer's inputs, given that by its outputs."""

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knotalign.profile.profile import Floats
 
 _TARGET_BITS = 0.6  # the mean relative entropy of a position, for entropy weighting (Nawrocki 2009)
 _LEAST_BITS = 45  # the least for a whole query, so that short ones stay specific; set by hand
+_FEW_ROWS = 1000  # among more rows of counts, it pays to look for repeats; set by hand
 
 
 def log_gamma(x: Floats) -> Floats:
@@ -47,7 +49,8 @@ class DirichletMixture:
 
     def posterior_mean(self, counts: Floats) -> Floats:
         """The expected probability of each outcome, for each row of counts."""
-        scale = self.responsibilities(counts) / (
+        distinct, index = _distinct(counts) if len(counts) > _FEW_ROWS else (counts, slice(None))
+        scale = self.responsibilities(distinct)[index] / (
             counts.sum(axis=1)[:, None] + self.alphas.sum(axis=1)
         )
         return np.asarray(counts * scale.sum(axis=1, keepdims=True) + scale @ self.alphas)
@@ -71,18 +74,18 @@ class Priors:
         for _ in range(7):
             middle = (low + high) / 2
             bits = sum(
-                copies @ information_bits(prior.posterior_mean(np.exp(middle) * shares))
-                for prior, shares, copies in tables
+                np.bincount(index) @ information_bits(prior.posterior_mean(np.exp(middle) * shares))
+                for prior, shares, index in tables
             )
             low, high = (middle, high) if bits < target else (low, middle)
         return float(np.exp(high))
 
 
-def _distinct(shares: Floats) -> tuple[Floats, Floats]:
-    """The distinct rows, of which one sequence has only a few, and the copies of each."""
+def _distinct(shares: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """The distinct rows, of which one sequence has only a few, and which of them each row is."""
     keys = np.ascontiguousarray(shares).view(f"V{shares.itemsize * shares.shape[1]}").ravel()
-    _, first, copies = np.unique(keys, return_index=True, return_counts=True)
-    return shares[first], copies.astype(float)
+    _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+    return shares[first], index
 
 
 def information_bits(probabilities: Floats) -> Floats:

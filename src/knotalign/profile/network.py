@@ -48,8 +48,8 @@ class Outputs(NamedTuple):
 class GraphNetwork(Network):
     """One pass over a query."""
 
-    def __init__(self, weights: Weights, features: Features) -> None:
-        super().__init__(weights)
+    def __init__(self, weights: Weights, features: Features, *, learns: bool = True) -> None:
+        super().__init__(weights, learns=learns)
         self._features = features
         length = len(features.positions)
         # Row ``length`` of a padded state is zero: no neighbour, or no partner.

@@ -39,7 +39,7 @@ class TrainedScoring:
             return model
         model._note_other_scoring()
         features = Features.of(model._secondary._counts, model._secondary.structure, self._priors)
-        scores = Scores.of(features, GraphNetwork(self._weights, features).outputs)
+        scores = Scores.of(features, GraphNetwork(self._weights, features, learns=False).outputs)
         return replace(
             model,
             _scores=self._blend.applied(scores, model).rounded(),
