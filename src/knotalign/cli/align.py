@@ -95,7 +95,7 @@ def run(options: argparse.Namespace) -> int:
         )
     if count := unrelated.total():
         query = next(iter(unrelated)) if len(unrelated) == 1 else "their query"
-        warn(f"{counted(count, 'target')} scored 0 bits or less: probably unrelated to {query}")
+        warn(f"{counted(count, 'target')} scored like chance: probably unrelated to {query}")
     if not options.exact:
         if options.best or options.within is not None:
             warn("the list ranks a pruned ensemble and may skip alignments; --exact skips none")

@@ -40,7 +40,7 @@ def test_there_are_no_bits_without_a_sum_of_trained_scores(options):
 def test_the_command_marks_fragments_and_unrelated_targets(run, write):
     targets = write(f">part\n{QUERY.residues[20:60]}\n>junk own\n{junk(80)}\n", "t.fa")
     done = run("align", QUERY_PATH, targets)
-    assert done.err.count("1 target scored 0 bits or less") == 1
+    assert done.err.count("1 target scored like chance") == 1
     (read,) = read_alignments(write(done.out, "out.sto"))
     row = next(line.split()[1] for line in done.out.splitlines() if line.startswith("part "))
     assert row[0] == row[-1] == "~"

@@ -14,6 +14,22 @@ from knotalign.profile.marginals import drift, marginal_scores
 from knotalign.profile.profile import Profile, Step, joint
 
 _BIAS_PRIOR = -2.0  # the log-odds, in nats, that a target has a composition of its own; set by hand
+# The cut-off in bits, and what it falls by for each match beyond the first few. Of about 25 rules,
+# this was among the best at parting homologs from shuffles, on Rfam families and the training
+# cases of benchmarks/transfer_cases.py.
+_CUTOFF, _CUTOFF_SLOPE, _CUTOFF_MATCHES = -2.0, 0.25, 80
+
+
+def chance_bits(matches: int) -> float:
+    """What an unrelated target seldom exceeds with so many matches. A heuristic.
+
+    Pruning settles on a few long alignments of such a target, and misses the short ones that would
+    dominate the full sum. So it loses about half a bit a match, and a distant homolog loses less.
+
+    >>> chance_bits(70), chance_bits(360)
+    (-2.0, -72.0)
+    """
+    return _CUTOFF - _CUTOFF_SLOPE * max(matches - _CUTOFF_MATCHES, 0)
 
 
 class NullModel:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from knotalign.methods.align.null_model import NullModel
+from knotalign.methods.align.null_model import NullModel, chance_bits
 from knotalign.profile.model import Model
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
@@ -99,8 +99,10 @@ class AlignedTarget(Shown):
 
     @property
     def unrelated(self) -> bool | None:
-        """Whether chance explains the target at least as well as the query does, by ``bits``."""
-        return None if self.bits is None else self.bits <= 0
+        """Whether ``bits`` is no more than chance gives to an alignment with so many matches."""
+        if self.bits is None:
+            return None
+        return self.bits <= chance_bits(int(np.count_nonzero(self.matches >= 0)))
 
     @property
     def missing_ends(self) -> tuple[int, int]:

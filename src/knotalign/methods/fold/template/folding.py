@@ -27,9 +27,6 @@ from knotalign.rna.structure import Structure, pair_ends
 # The probability above which a pair of the template's knots is taken. Set by hand; F1 on the
 # training cases is the same from 0.15 to 0.3.
 _LEAST_KNOT = 0.2
-# A target whose summed score is lower is folded alone. Of 0, 3, 5 and 8, this gave the best F1 on
-# the training cases, and most shuffled or unrelated RNAs score less.
-_RELATED_NATS = 5.0
 _SUPPORTED = 0.2  # the share of a template's pair that must land on a pair; set by hand
 
 
@@ -42,7 +39,7 @@ class TemplateFolding:
 
     def result(self, layers: Tables | None = None) -> Folded:
         own, name = self.own, self.aligned.query.name
-        if is_unrelated(self.aligned):
+        if self.aligned.unrelated:
             (alone,) = own.results()
             return replace(alone, template=name, unrelated=True)
         found, n = self.candidates, len(own.sequence)
@@ -98,10 +95,6 @@ class TemplateFolding:
         fixed = list(known.paired.union(*known.pairs.pairs, known.unpaired, unread(own.sequence)))
         spans = j - i < (own.options.max_span or len(own.sequence))
         return np.asarray(spans & ~np.isin(i, fixed) & ~np.isin(j, fixed))
-
-
-def is_unrelated(aligned: AlignedTarget) -> bool:
-    return (aligned.log_partition or 0.0) < _RELATED_NATS
 
 
 def _rivals(length: int, i: Positions, j: Positions, p: Weights) -> Weights:
