@@ -13,6 +13,10 @@ constexpr double kFragment = 0.8;    // a target shorter than this share of the 
 constexpr double kRestartDrop = 6;   // a restart whose path trails by more log weight is dropped
 constexpr double kExactFloor = 0.2;  // scales the threshold for exact posteriors, which are sharper
 
+// The most that the search for an order may cost at each threshold, in products for each position.
+// More tries took longer than they saved. Chosen with the benchmark's families in view.
+constexpr double kPlanningWork = 5000;
+
 // For the refusal of a target, both chosen by hand: the most that sizing it may take of the memory
 // kept for targets in flight, and the room left for the one lattice that cannot be sized.
 constexpr double kSizingBytes = 24 << 20, kSizingSlack = 1.25;
@@ -39,10 +43,11 @@ void Target::keep(Domains domains) {
 }
 
 void Target::keep_likeliest(const Beliefs& beliefs, double threshold, double work_limit) {
+    const double planning_limit = std::min(work_limit, kPlanningWork * (problem.m + 2));
     for (;;) {
         budget_.check();
         lattice_.emplace(problem, above(beliefs, threshold));
-        lattice_->plan = plan_by_weight(lattice_->graph, work_limit);
+        lattice_->plan = plan_by_weight(lattice_->graph, planning_limit);
         const double excess = lattice_->plan.work / work_limit;
         if (excess <= 1 || threshold > 1) break;
         // The threshold climbs faster the more the work exceeds the limit. Factors set by hand.

@@ -44,11 +44,11 @@ class NullModel:
 
     def bits(self, log_partition: float, residues: str, matches: NDArray[np.int32]) -> float:
         """Also takes off the choice of a place in the target, and what composition explains."""
-        (matched,) = (matches >= 0).nonzero()
-        if not len(matched):
+        matched = (matches >= 0).tobytes()
+        first, last = matched.find(1), matched.rfind(1)
+        if first < 0:
             return min(log_partition, 0) / math.log(2)
-        first, last = int(matched[0]), int(matched[-1])
-        covered = residues[int(matches[first]) : int(matches[last]) + 1]
+        covered = residues[matches.item(first) : matches.item(last) + 1]
         nats = log_partition - (self._drift[last] - self._drift[first])
         nats -= math.log1p(len(residues) - len(covered)) + _bias_nats(covered)
         return nats / math.log(2)
@@ -56,7 +56,9 @@ class NullModel:
 
 def _bias_nats(residues: str) -> float:
     """The second null model has the residues' own composition (null3 of Nawrocki 2009)."""
-    counts = [count for base in "ACGU" if (count := residues.count(base))]
-    total = sum(counts)
-    odds = _BIAS_PRIOR + sum(count * math.log(4 * count / total) for count in counts)
+    counts = list(map(residues.count, "ACGU"))
+    total, nats = sum(counts), 0.0
+    for count in filter(None, counts):
+        nats += count * math.log(4 * count / total)
+    odds = _BIAS_PRIOR + nats
     return max(odds, 0) + math.log1p(math.exp(-abs(odds)))
