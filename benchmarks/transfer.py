@@ -1,12 +1,13 @@
 """``fold --template``: structures by homology, beside carried pairs and folding alone."""
 
+import random
 from collections import defaultdict
 from statistics import fmean
 
 from benchmarks.cases import bare
 from benchmarks.infernal import cmalign
 from benchmarks.report import print_table
-from benchmarks.transfer_cases import FAMILIES, reported_cases, training_cases
+from benchmarks.transfer_cases import FAMILIES, members, reported_cases, training_cases
 from knotalign import _core, align
 from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
@@ -64,6 +65,27 @@ def predictions(peer):
             yield from ((name, family, found, target.structure) for name, found in methods.items())
 
 
+def flagged():
+    """The share flagged as unrelated, of the targets and of some sequences made from them."""
+    flags = defaultdict(lambda: defaultdict(list))
+    for family, template, targets in reported_cases():
+        rng = random.Random(template.name)
+        whole = [target.residues for target in targets]
+        others = [each for name in FAMILIES.values() if name != family for each in members()[name]]
+        starts = [(each, rng.randrange(len(each) // 2)) for each in whole[:3]]
+        kinds = {
+            "homologs": whole,
+            "shuffled": ["".join(rng.sample(each, len(each))) for each in whole[:3]],
+            "halves": [each[start : start + len(each) // 2] for each, start in starts],
+            "other families": [each.residues for each in rng.sample(others, 3)],
+        }
+        for kind, sequences in kinds.items():
+            found = align(template, sequences, bound=False, threads=1)
+            flags[kind][family] += [each.unrelated for each in found]
+    rows = [(kind, *map(fmean, shares.values())) for kind, shares in flags.items()]
+    print_table("Flagged as unrelated", ("targets", *FAMILIES.values()), rows)
+
+
 def main(peer=True):
     measures = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for method, family, found, true in predictions(peer):
@@ -81,3 +103,4 @@ def main(peer=True):
             cells = (means.get(family, "") for family in FAMILIES.values())
             rows.append((method, *cells, fmean(means.values())))
         print_table(title, ("method", *FAMILIES.values(), "mean"), rows)
+    flagged()

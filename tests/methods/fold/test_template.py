@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from inputs import ROOT
 
-from knotalign import InputError, Sequence, Structure, fold, read_alignments, read_sequences
+from knotalign import InputError, Sequence, Structure, align, fold, read_alignments, read_sequences
 from knotalign.methods.align.result import Posteriors
 from knotalign.methods.fold.evidence import no_pairs
 from knotalign.methods.fold.template.carrying import carried
@@ -130,3 +130,16 @@ def test_align_writes_the_same_structures(run, write, query):
     assert [rows[each["name"]].to_brackets() for each in folded] == [
         each["structure"] for each in folded
     ]
+
+
+@pytest.mark.filterwarnings("ignore:.*without the template")
+def test_align_and_fold_tell_a_long_distant_homolog_from_its_shuffle():
+    rng = random.Random(2)
+    query = "".join(rng.choices("ACGU", k=300))
+    template = Sequence("long", query, next(fold(query)).structure)
+    distant = "".join(rng.choice("ACGU") if rng.random() < 0.55 else base for base in query)
+    targets = [distant, "".join(rng.sample(distant, len(distant)))]
+    aligned = list(align(template, targets, posteriors=True))
+    assert aligned[0].bits < 0
+    assert [found.unrelated for found in aligned] == [False, True]
+    assert [found.unrelated for found in fold(targets, template=template)] == [False, True]

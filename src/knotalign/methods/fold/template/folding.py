@@ -24,9 +24,9 @@ from knotalign.methods.fold.template.carrying import Carried, carried
 from knotalign.rna.crossing import Pair
 from knotalign.rna.structure import Structure, pair_ends
 
-# The probability above which a pair of the template's knots is taken. Set by hand; F1 on the
-# training cases is the same from 0.15 to 0.3.
-_LEAST_KNOT = 0.2
+# The probability above which a pair of the template's knots is taken. On the training cases it
+# finds more of them than 0.2 does, at the same F1.
+_LEAST_KNOT = 0.1
 _SUPPORTED = 0.2  # the share of a template's pair that must land on a pair; set by hand
 
 
@@ -57,6 +57,7 @@ class TemplateFolding:
         whole = own.accurate((i[left], j[left], p[left]))
         taken = set().union(*whole.pairs)  # a constraint may have needed a knot's base
         if own.options.knots:
+            free[list(taken)] = False  # a guess displaces no pair that the template has weighed
             guessed = own.crossing_candidates(whole)
             whole = with_crossing_stems(whole, guessed.only(free[guessed.i] & free[guessed.j]))
         whole = Structure(n, [*whole.pairs, *filter(taken.isdisjoint, knots)])
@@ -71,8 +72,8 @@ class TemplateFolding:
 
     @cached_property
     def candidates(self) -> Candidates:
-        own, nats = self.own, self.aligned.log_partition or 0.0
-        return candidates(own.sequence, self._carried, own.probabilities, self._guided, nats)
+        own, scores = self.own, (self.aligned.log_partition or 0.0, self.aligned.bits or 0.0)
+        return candidates(own.sequence, self._carried, own.probabilities, self._guided, *scores)
 
     @cached_property
     def _carried(self) -> Carried:
