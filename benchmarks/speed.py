@@ -1,7 +1,7 @@
 """Throughput beside cmalign, on one core and on two."""
 
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from tempfile import TemporaryDirectory
 
 from benchmarks import infernal
@@ -25,12 +25,11 @@ def throughput(title, query_of):
                 infernal.cmbuild(query), write_fasta(folder / "sample.fa", sample)
             )
             peer = measure(*command).cpu_seconds * count / len(sample)
-            one, two = (
-                measure(KNOTALIGN, "align", query, targets, "--threads", cores, cores=cores)
-                for cores in (1, 2)
-            )
-            own = one.cpu_seconds
-            rows.append((accession, count, peer, own, peer / own, one.seconds / two.seconds))
+            own = KNOTALIGN, "align", query, targets, "--threads"
+            one, two = ([measure(*own, cores, cores=cores) for _ in range(3)] for cores in (1, 2))
+            cpu = median(cost.cpu_seconds for cost in one)
+            gain = median(cost.seconds for cost in one) / median(cost.seconds for cost in two)
+            rows.append((accession, count, peer, cpu, peer / cpu, gain))
     means = [geometric_mean(row[column] for row in rows) for column in (4, 5)]
     times = "cmalign CPU s", "knotalign CPU s"
     print_table(
