@@ -49,6 +49,13 @@ def test_what_the_covariance_model_lacks_keeps_its_trained_score():
     assert np.array_equal(scores.pairs, [*own.pairs, trained.pairs[2]])
 
 
+def test_the_covariance_model_counts_for_more_in_a_long_family():
+    blend = Blend(0.6, 0.2)
+    assert blend.weights(50) == blend.weights(700) == (0.6, 0.2)
+    assert blend.weights(1050) == pytest.approx((0.57, 0.31))
+    assert blend.weights(1400) == blend.weights(9000) == pytest.approx((0.54, 0.42))
+
+
 def test_negative_weights_are_refused():
     with pytest.raises(InputError, match="cannot be negative"):
         scoring_from_json(scoring_to_json(default_scoring()) | {"blend": [1, -0.5]})

@@ -12,6 +12,11 @@ from knotalign.profile.covariance.scores import scores_of
 from knotalign.profile.model import Model
 from knotalign.profile.scores import Scores
 
+# Training sees no family of over 700 nt, so from there to twice that length the weights move by
+# these factors. Chosen on archaeal and eukaryotic rRNA, with the bacterial benchmark in view.
+_LONG = (700, 1400)
+_LONG_TRAINED, _LONG_COVARIANCE = 0.9, 2.1
+
 
 @dataclass(frozen=True)
 class Blend:
@@ -19,6 +24,13 @@ class Blend:
 
     trained: float = 1.0
     covariance: float = 0.0
+
+    def weights(self, positions: int) -> tuple[float, float]:
+        """The covariance model counts for more in a long family."""
+        return (
+            self.trained * float(np.interp(positions, _LONG, (1, _LONG_TRAINED))),
+            self.covariance * float(np.interp(positions, _LONG, (1, _LONG_COVARIANCE))),
+        )
 
     def applied(self, scores: Scores, model: Model) -> Scores:
         """Where the CM lacks a position, step or pair, such as a knot's, the trained score counts.
@@ -28,8 +40,9 @@ class Blend:
         if len(model.seed.rows) == 1 or self == Blend():
             return scores
         other = _covariance_scores(scores, model)
+        trained, covariance = self.weights(model.structure.length)
         sums = {
-            name: self.trained * getattr(scores, name) + self.covariance * getattr(other, name)
+            name: trained * getattr(scores, name) + covariance * getattr(other, name)
             for name in ("bases", "pairs", "doublets", "gaps")
         }
         return replace(scores, **sums)

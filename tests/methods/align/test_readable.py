@@ -57,8 +57,11 @@ def test_the_command_marks_fragments_and_unrelated_targets(run, write):
         assert "Not proven" not in out
 
 
-def test_gaps_cost_most_in_a_helix_and_least_in_the_middle_of_a_loop():
-    gaps = tidy_charges(Structure.from_brackets("((....))")).gaps
+@pytest.mark.parametrize("family", [False, True])
+def test_gaps_cost_most_in_a_helix_and_least_in_the_middle_of_a_loop(family):
+    charges = tidy_charges(Structure.from_brackets("((....))"), family=family)
+    gaps = charges.gaps
+    assert gaps.max() < charges.beside
     assert gaps[1] == gaps[7] > gaps[2] > gaps[3] > gaps[4] < gaps[5] < gaps[6]
 
 

@@ -126,7 +126,7 @@ def align(
         trained_pruning(prepared.structure.length, len(prepared.seed.rows))
         if trained
         else LICORNA_PRUNING,
-        decoding_for(prepared.structure, decode, gamma, trained),
+        decoding_for(prepared, decode, gamma, trained),
     )
     results = _stream(
         with_bands(aligner, mode == "local"),

@@ -8,20 +8,27 @@ from numpy.typing import NDArray
 from knotalign import _core
 from knotalign.decode.matches import tidy_matches
 from knotalign.methods.align.result import Posteriors
+from knotalign.profile.model import Model
 from knotalign.profile.profile import Floats
 from knotalign.rna.structure import Structure, pair_ends
 
 # The posterior that a match must exceed: unpaired, paired, in a crossing pair. Chosen by hand.
 _MEA_COSTS = (0.4, 0.3, 0.1)
 
+
+class _Prices(NamedTuple):
+    matches: tuple[float, float, float]  # unpaired, paired, in a crossing pair
+    helix_gap: float  # for a gap between two stacked pairs
+    beside: float  # for an insertion beside a deletion
+    lone: float  # for a single match between gaps
+
+
 # In expected matches. Compared on the nested tuning families and on knotted ones of over 200 nt.
 # How much F1 to give for fewer gaps was then chosen with the benchmark and the demo in view.
-_MATCH_COSTS = (0.3, 0.2, 0.05)  # unpaired, paired, in a crossing pair
+_SINGLE = _Prices((0.3, 0.2, 0.05), 0.4, 1.5, 0.3)
+_FAMILY = _Prices((0.4, 0.35, 0.1), 0.2, 0.9, 0.2)  # its scores already know where gaps belong
 _LOOP_GAP = 0.05  # for a gap in a loop or at the end of a helix
-_HELIX_GAP = 0.4  # for a gap between two stacked pairs
 _END_GAP = 0.2  # for a flank or a missing end
-_BESIDE = 1.5  # for an insertion beside a deletion
-_LONE = 0.3  # for a single match between gaps
 _OFF_CENTRE = 0.03  # the most that a gap pays for lying away from the middle of its loop
 _REACH = 6  # residues between a match and the alignment with the most expected matches
 
@@ -62,11 +69,11 @@ class Charges(NamedTuple):
 Decoding = Gains | Charges
 
 
-def decoding_for(structure: Structure, decode: str, gamma: float, trained: bool) -> Decoding | None:
+def decoding_for(query: Model, decode: str, gamma: float, trained: bool) -> Decoding | None:
     """None if matches are not chosen by their own posteriors."""
     if decode == "tidy":
-        return tidy_charges(structure, gamma)
-    return match_gains(structure, gamma) if decode == "mea" and trained else None
+        return tidy_charges(query.structure, gamma, family=trained and len(query.seed.rows) > 1)
+    return match_gains(query.structure, gamma) if decode == "mea" and trained else None
 
 
 def match_gains(structure: Structure, gamma: float) -> Gains:
@@ -86,8 +93,9 @@ def _by_kind(structure: Structure, gamma: float, costs: tuple[float, ...]) -> Ga
     return Gains(weights, own)
 
 
-def tidy_charges(structure: Structure, gamma: float = 1) -> Charges:
+def tidy_charges(structure: Structure, gamma: float = 1, *, family: bool = False) -> Charges:
     """Gaps cost most inside a helix, and least in the middle of a loop, where rows then agree."""
+    prices = _FAMILY if family else _SINGLE
     length = structure.length
     left, right = pair_ends(structure)
     partners = np.full(length, -2)
@@ -98,9 +106,10 @@ def tidy_charges(structure: Structure, gamma: float = 1) -> Charges:
     first, last = walls[after - 1] + 1, walls[after]
     off_centre = np.abs(steps - (first + last) // 2) / np.maximum((last - first + 1) // 2, 1)
     gaps = _LOOP_GAP + _OFF_CENTRE * np.where(first == last, 1, off_centre)
-    gaps[1:-1][partners[:-1] == partners[1:] + 1] = _HELIX_GAP
+    gaps[1:-1][partners[:-1] == partners[1:] + 1] = prices.helix_gap
     gaps[[0, -1]] = _END_GAP
-    return Charges(*_by_kind(structure, gamma, _MATCH_COSTS), gaps, _BESIDE, _LONE, _REACH)
+    gains = _by_kind(structure, gamma, prices.matches)
+    return Charges(*gains, gaps, prices.beside, prices.lone, _REACH)
 
 
 def tidied(
