@@ -34,8 +34,8 @@ _PROOF_WORK = 3e9
 # These trade time for accuracy, and were chosen with the benchmark's families in view.
 LICORNA_PRUNING = Pruning(0.6, 1e-9, 1e-3, 3e4, doubtful=0.1)  # beta < 1: its scores are too sharp
 TRAINED_PRUNING = Pruning(1, 1e-6, 1e-2, 6e3)
-_SINGLE_PRUNING = Pruning(1, 1e-5, 5e-3, 1e4, doubtful=-0.1)
-_FAMILY_PRUNING = Pruning(1, 1e-7, 1e-3, 4e4, doubtful=-0.15)
+_SINGLE_PRUNING = Pruning(1, 1e-5, 5e-3, 1e4)
+_FAMILY_PRUNING = Pruning(1, 1e-7, 1e-3, 4e4)
 _LONGEST_WIDELY_PRUNED = 600
 _LONG_FAMILY_WORK = 3.6e7  # for a longer family in all, unless the first of these allows more
 
@@ -46,7 +46,7 @@ def trained_pruning(positions: int, rows: int) -> Pruning:
         return _FAMILY_PRUNING if rows > 1 else _SINGLE_PRUNING
     work = min(_LONG_FAMILY_WORK / positions, _FAMILY_PRUNING.work_per_position)
     if rows > 1 and work > TRAINED_PRUNING.work_per_position:
-        return replace(_FAMILY_PRUNING, work_per_position=work, doubtful=TRAINED_PRUNING.doubtful)
+        return replace(_FAMILY_PRUNING, work_per_position=work)
     return TRAINED_PRUNING
 
 
