@@ -16,6 +16,7 @@ from benchmarks.cases import SHARED, all_families
 from benchmarks.discover import training_examples
 from benchmarks.structures import structures
 from knotalign.learn.network import tables_to_json
+from knotalign.methods.consensus.structure import NETWORK as CONSENSUS
 from knotalign.methods.discover import evidence
 from knotalign.methods.discover.training import train_evidence
 from knotalign.methods.fold.conditional_training import train_default_grammar
@@ -28,7 +29,6 @@ from knotalign.methods.fold_align import grammar as pair_grammars
 from knotalign.methods.fold_align.hmm import train_hmm
 from knotalign.methods.fold_align.log_linear import log_linear_model_to_json
 from knotalign.methods.fold_align.log_linear_training import train_log_linear_model
-from knotalign.methods.msa.consensus import NETWORK as CONSENSUS
 from knotalign.methods.msa.training import consensus_example, train_consensus, train_weights
 from knotalign.methods.msa.weights import shipped_weights, weights_to_json
 from knotalign.profile.isostericity import fit_isostericity
@@ -120,7 +120,7 @@ def consensus():
         consensus_example(shipped_weights(), *each) for each in training_sets.consensus_sets()
     ]
     record = tables_to_json(CONSENSUS, train_consensus(examples))
-    yield "methods/msa/consensus.json", json.dumps(record)
+    yield "methods/consensus/structure.json", json.dumps(record)
 
 
 def discover():

@@ -9,13 +9,13 @@ import pytest
 from inputs import ROOT, designed, family
 
 from knotalign.learn.network import Perceptron, tables_from_json, tables_to_json
+from knotalign.methods.consensus import structure as consensus
 from knotalign.methods.discover import evidence
 from knotalign.methods.discover.training import labelled_pairs, train_evidence
 from knotalign.methods.fold import knots
 from knotalign.methods.fold.conditional_training import train_default_grammar
 from knotalign.methods.fold.knot_training import labelled_candidates, train_knots
 from knotalign.methods.fold.parser import Parser
-from knotalign.methods.msa import consensus
 from knotalign.methods.msa.training import consensus_example, divergent_example, train_consensus
 from knotalign.methods.msa.weights import shipped_weights
 from knotalign.profile.isostericity import fit_isostericity

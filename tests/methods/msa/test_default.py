@@ -6,12 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from knotalign import Alignment, MemoryLimitError, Sequence, Structure, _core
+from knotalign.methods.consensus.members import Member, own_pairs
+from knotalign.methods.consensus.representatives import representatives
+from knotalign.methods.consensus.structure import consensus_of_members, own_structures
 from knotalign.methods.msa import training
-from knotalign.methods.msa.anchors import representatives
-from knotalign.methods.msa.consensus import consensus_structure, own_structures
 from knotalign.methods.msa.default import ANCHORS, align_groups, align_members
 from knotalign.methods.msa.orders import ORDERS
-from knotalign.methods.msa.pairing import Member, dense, own_pairs
+from knotalign.methods.msa.pairing import dense
 from knotalign.methods.msa.posteriors import Library
 from knotalign.methods.msa.progressive import ProgressiveAligner
 from knotalign.methods.msa.weights import shipped_weights
@@ -93,7 +94,7 @@ def test_sparse_products_check_their_shapes():
 def test_any_members_get_columns_and_a_consensus(members, order):
     columns = align_members(members, order=order)
     check_layout(members, columns)
-    consensus = consensus_structure(members, columns)
+    consensus = consensus_of_members(members, columns)
     ends = [end for pair in consensus.pairs for end in pair]
     assert len(ends) == len(set(ends))
     for member, structure in zip(members, own_structures(members, columns, consensus), strict=True):
@@ -144,7 +145,7 @@ def test_a_knot_is_aligned_and_found(shown):
     rows[shown:] = [Sequence(each.name, each.residues) for each in rows[shown:]]
     columns = align_members(rows)
     assert matches(columns) == matches(KNOT_COLUMNS)
-    consensus = consensus_structure(rows, columns)
+    consensus = consensus_of_members(rows, columns)
     assert set(KNOT.structure.pairs) <= set(consensus.pairs)
     assert len(consensus.pairs) <= len(KNOT.structure.pairs) + 2
 
@@ -152,7 +153,7 @@ def test_a_knot_is_aligned_and_found(shown):
 def test_given_structures_outweigh_letters():
     a = Sequence("a", "GGGGGGAAAACCCCCC", Structure.from_brackets("((((......)))).."))
     b = Sequence("b", a.residues, a.structure)
-    assert consensus_structure([a, b], align_members([a, b])) == a.structure
+    assert consensus_of_members([a, b], align_members([a, b])) == a.structure
 
 
 def test_members_beyond_the_anchors_are_aligned_with_no_links_between_them():
@@ -176,7 +177,7 @@ def test_work_is_sized_first():
     with pytest.raises(MemoryLimitError, match="2 sequences of up to 5000 nt"):
         align_members([Sequence("", "ACGUA" * 1000)] * 2, max_memory="200M")
     with pytest.raises(MemoryLimitError, match="consensus of 5000 columns"):
-        consensus_structure([Sequence("", "ACGUA" * 1000)], [np.arange(5000)], max_memory="200M")
+        consensus_of_members([Sequence("", "ACGUA" * 1000)], [np.arange(5000)], max_memory="200M")
 
 
 def test_training_makes_trusted_matches_likelier():

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from knotalign.methods.consensus.representatives import representatives
 from knotalign.methods.discover.homologs import Columns
 from knotalign.methods.discover.options import DiscoverOption
 from knotalign.methods.discover.pipeline import Pipeline, needed_bytes
 from knotalign.methods.discover.result import ConservedKnot
-from knotalign.methods.msa.anchors import representatives
 from knotalign.rna.alignment import Alignment, code_matrix
 from knotalign.rna.sequence import Sequence, single_strands
 from knotalign.support.errors import InputError, MemoryLimitError, Message, phrase, warn

@@ -21,14 +21,14 @@ from knotalign.learn.network import (
     perceptron_shapes,
     tables_from_json,
 )
+from knotalign.methods.consensus.members import Cells, log_scale, rivals, stackable
 from knotalign.methods.discover.homologs import Homologs
 from knotalign.methods.fold.api import pair_probabilities
 from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import shipped
 from knotalign.methods.fold.knots import crossing_log_odds
 from knotalign.methods.fold.settings import Options
-from knotalign.methods.msa.pairing import Cells, rivals, stackable
-from knotalign.methods.msa.weights import Floats, log_scale
+from knotalign.methods.msa.weights import Floats
 from knotalign.rna.alphabet import CANONICAL, encode
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import pair_ends

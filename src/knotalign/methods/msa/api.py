@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from knotalign.methods.msa.consensus import consensus_structure, own_structures
+from knotalign.methods.consensus.structure import consensus_of_members, own_structures
 from knotalign.methods.msa.options import Method, Mode, MsaOption, Order
 from knotalign.methods.msa.settings import Options
 from knotalign.rna.alignment import Alignment
@@ -80,7 +80,7 @@ def msa(
     place = {member.name: own for member, own in zip(*whole, strict=True)}
     members = [member for group in groups for member in group.members]
     columns = [place[member.name] for member in members]
-    consensus = consensus_structure(members, columns, max_memory=max_memory)
+    consensus = consensus_of_members(members, columns, max_memory=max_memory)
     name = next((each.name for each in given if isinstance(each, Alignment)), "")
     return laid_out(members, columns, consensus, own_structures(members, columns, consensus), name)
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from knotalign import _core
-from knotalign.methods.msa.anchors import representatives, word_similarity
+from knotalign.methods.consensus.members import Member, own_pairs
+from knotalign.methods.consensus.representatives import representatives, word_similarity
 from knotalign.methods.msa.options import MsaOption
 from knotalign.methods.msa.orders import (
     guide_tree,
@@ -13,7 +14,6 @@ from knotalign.methods.msa.orders import (
     merge_along,
     merge_building_tree,
 )
-from knotalign.methods.msa.pairing import Member, own_pairs
 from knotalign.methods.msa.posteriors import ROUNDS, Library
 from knotalign.methods.msa.progressive import Columns, Group, ProgressiveAligner
 from knotalign.methods.msa.weights import shipped_weights

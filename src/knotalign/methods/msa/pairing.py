@@ -5,61 +5,25 @@ match posteriors. A trained network weighs that evidence, and lets pairs cross. 
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from knotalign import _core
 from knotalign._core import Sparse
 from knotalign.decode.pairs import PairProbabilities, heaviest_nested
 from knotalign.learn.network import Perceptron, Tables
-from knotalign.methods.fold.api import pair_probabilities
+from knotalign.methods.consensus.members import (
+    FLOOR,
+    LEAST_LOOP,
+    Cells,
+    Member,
+    log_scale,
+    rivals,
+    sparse,
+)
 from knotalign.methods.fold_align.log_linear import features_of
-from knotalign.methods.msa.weights import Floats, log_scale
-from knotalign.rna.alphabet import CANONICAL, SHARES, encode
-from knotalign.rna.sequence import Sequence
-from knotalign.rna.structure import pair_ends
-from knotalign.support.errors import MemoryLimitError
-
-Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
-
-FLOOR = 3e-3  # smaller probabilities are dropped; set by hand
-
-_LEAST_LOOP = 3  # the fewest unpaired bases that a hairpin loop can have
-
-
-def own_pairs(member: Sequence, budget: _core.Budget | None = None) -> PairProbabilities:
-    """A member's dot plot, or else its structure, or else what the default grammar predicts."""
-    if member.pair_probabilities:
-        i, j, p = np.array(member.pair_probabilities).T
-        return i.astype(np.intp), j.astype(np.intp), p
-    if member.structure is not None:
-        return *pair_ends(member.structure), np.ones(len(member.structure.pairs))
-    known = _foldings(member.residues)
-    if not known:
-        try:
-            known.append(pair_probabilities(member, budget))
-        except MemoryLimitError as error:
-            raise MemoryLimitError(member.name, error.cause, error.needed_bytes) from None
-    return known[0]
-
-
-@lru_cache(maxsize=32)
-def _foldings(residues: str) -> list[PairProbabilities]:
-    """Where a recent folding is kept, since both the alignment and its consensus ask for it."""
-    return []
-
-
-def has_given_structure(member: Sequence) -> bool:
-    return member.structure is not None and not member.pair_probabilities
-
-
-def sparse(pairs: PairProbabilities, length: int, floor: float = FLOOR) -> Sparse:
-    i, j, p = (each[pairs[2] > floor] for each in pairs)
-    return Sparse.summed(
-        i.astype(np.int64), j.astype(np.int64), p.astype(np.float32), length, length
-    )
+from knotalign.methods.msa.weights import Floats
+from knotalign.rna.alphabet import CANONICAL, SHARES
 
 
 def dense(matrix: Sparse) -> Floats:
@@ -67,32 +31,6 @@ def dense(matrix: Sparse) -> Floats:
     rows, columns, entries = matrix.entries()
     values[rows, columns] = entries
     return values
-
-
-def stackable(codes: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """Which positions i < j could pair within a stack of three canonical pairs."""
-    able = np.triu(CANONICAL[codes][:, codes], _LEAST_LOOP + 1)
-    middles = able[1:-1, 1:-1] & able[:-2, 2:] & able[2:, :-2]
-    stacked = np.zeros_like(able)
-    for part in (stacked[1:-1, 1:-1], stacked[:-2, 2:], stacked[2:, :-2]):
-        part |= middles
-    return stacked
-
-
-class Member:
-    """A sequence, and what it shows alone."""
-
-    def __init__(self, sequence: Sequence, pairs: PairProbabilities) -> None:
-        self.sequence, self.pairs = sequence, pairs
-        self.given = has_given_structure(sequence)
-        self.codes = encode(sequence.residues)
-
-    @cached_property
-    def evidence(self) -> tuple[Sparse, Sparse]:
-        """For homologs: the square roots of its pair probabilities, and the pairs it can stack."""
-        i, j, p = self.pairs
-        roots = sparse((i, j, np.sqrt(p)), len(self.codes), 0.03)
-        return roots, Sparse.above(stackable(self.codes).astype(np.float32), 0)
 
 
 @dataclass(frozen=True)
@@ -154,7 +92,7 @@ def score_pairs(
     carried /= max(len(homologs), 1)
     own = dense(sparse(member.pairs, length, 1e-4))
     plausible = (own > FLOOR) | (carried[1] > 0.03) | (carried[2] > 0.55)
-    plausible &= (own > FLOOR) | np.triu(CANONICAL[member.codes][:, member.codes], _LEAST_LOOP + 1)
+    plausible &= (own > FLOOR) | np.triu(CANONICAL[member.codes][:, member.codes], LEAST_LOOP + 1)
     i, j = np.nonzero(plausible)
     alone, (homologous, roots, stacks) = own[i, j], carried[:, i, j]
     share = 1 / (len(homologs) + 1)
@@ -174,10 +112,3 @@ def score_pairs(
         np.full(len(i), 3 * share),
     ]
     return (i, j), Perceptron(tables, "pairs", np.array(features, dtype=np.float32))
-
-
-def rivals(cells: Cells, values: NDArray[np.floating]) -> Floats:
-    """For each pair, the summed values of the other pairs at its two ends."""
-    i, j = cells
-    sums = np.bincount(np.concatenate(cells), np.tile(values, 2))
-    return np.asarray(sums[i] + sums[j] - 2 * values, dtype=np.float32)

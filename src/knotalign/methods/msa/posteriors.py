@@ -19,18 +19,10 @@ import numpy as np
 from knotalign import _core
 from knotalign._core import Sparse
 from knotalign.learn.network import Perceptron, logistic
+from knotalign.methods.consensus.members import FLOOR, Cells, Member, log_scale
 from knotalign.methods.fold_align.hmm import match_probabilities
-from knotalign.methods.msa.pairing import (
-    FLOOR,
-    Cells,
-    Homolog,
-    Member,
-    Pairing,
-    dense,
-    family_features,
-    score_pairs,
-)
-from knotalign.methods.msa.weights import Floats, Weights, log_scale
+from knotalign.methods.msa.pairing import Homolog, Pairing, dense, family_features, score_pairs
+from knotalign.methods.msa.weights import Floats, Weights
 from knotalign.support.executor import ordered_map
 
 T = TypeVar("T")

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from knotalign.learn.network import Perceptron, Shapes, Tables
 from knotalign.learn.optimiser import Adam
+from knotalign.methods.consensus import structure as consensus
+from knotalign.methods.consensus.features import column_evidence
+from knotalign.methods.consensus.members import Cells, Member, own_pairs
 from knotalign.methods.fold_align.hmm import PairHmm, match_probabilities
-from knotalign.methods.msa import consensus
-from knotalign.methods.msa.covariation import column_evidence
 from knotalign.methods.msa.default import aligned
-from knotalign.methods.msa.pairing import Cells, Member, own_pairs
 from knotalign.methods.msa.posteriors import ROUNDS, Bonus, Library, Link
 from knotalign.methods.msa.weights import SHAPES, Floats, Weights
 from knotalign.rna.alignment import Alignment, code_matrix

@@ -38,11 +38,6 @@ class Weights:
     tables: Tables
 
 
-def log_scale(probabilities: Floats) -> Floats:
-    """A logarithm that takes 0 to 0, and 1 to about 2."""
-    return np.asarray(np.log(1 + 500 * probabilities) / 3, dtype=np.float32)
-
-
 def weights_to_json(weights: Weights) -> dict[str, Any]:
     return tables_to_json(_KIND, weights.tables) | {"hmm": hmm_to_json(weights.hmm)}
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
+from knotalign.methods.consensus.members import own_pairs
+from knotalign.methods.consensus.representatives import representatives
 from knotalign.methods.fold_align.grammar import shipped
 from knotalign.methods.fold_align.hmm import match_probabilities
 from knotalign.methods.fold_align.log_linear import Features, features_of, shipped_log_linear_model
-from knotalign.methods.msa.anchors import representatives
-from knotalign.methods.msa.pairing import own_pairs
 from knotalign.methods.msa.partial_order.graph import PartialOrder
 from knotalign.rna.sequence import Sequence
 

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
+from knotalign.methods.consensus.members import own_pairs
+from knotalign.methods.consensus.representatives import word_similarity
 from knotalign.methods.fold.api import fold
 from knotalign.methods.fold.knots import knotted
-from knotalign.methods.msa.anchors import word_similarity
 from knotalign.methods.msa.orders import guide_tree, linear_tree, merge_along, merge_building_tree
-from knotalign.methods.msa.pairing import own_pairs
 from knotalign.methods.msa.partial_order.banding import BYTES_PER_CELL, HmmBands
 from knotalign.methods.msa.partial_order.crossing import align_in_passes
 from knotalign.methods.msa.partial_order.forest import align_forests

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.decode.pairs import heaviest_nested
-from knotalign.methods.msa.pairing import Cells, Member, rivals, stackable
-from knotalign.methods.msa.weights import Floats, log_scale
+from knotalign.methods.consensus.members import Cells, Floats, Member, log_scale, rivals, stackable
 from knotalign.profile.counts import sequence_weights
 from knotalign.rna.alphabet import CANONICAL, SHARES
 

@@ -16,16 +16,11 @@ from knotalign.learn.network import (
     perceptron_shapes,
     tables_from_json,
 )
-from knotalign.methods.msa.anchors import representatives
-from knotalign.methods.msa.covariation import FEATURES, column_evidence
-from knotalign.methods.msa.pairing import (
-    Member,
-    has_given_structure,
-    own_pairs,
-    sparse,
-)
-from knotalign.methods.msa.weights import WIDTHS
-from knotalign.rna.alphabet import CANONICAL, encode
+from knotalign.methods.consensus.features import FEATURES, column_evidence
+from knotalign.methods.consensus.members import Member, has_given_structure, own_pairs, sparse
+from knotalign.methods.consensus.representatives import representatives
+from knotalign.rna.alignment import Alignment, code_matrix
+from knotalign.rna.alphabet import CANONICAL, encode, ungapped
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support.executor import ordered_map
@@ -35,7 +30,7 @@ from knotalign.support.sizes import check_memory, table_bytes
 Columns = NDArray[np.intp]
 
 NETWORK = "msa-consensus"
-SHAPES = perceptron_shapes(NETWORK, FEATURES, *WIDTHS)
+SHAPES = perceptron_shapes(NETWORK, FEATURES, 32, 32)  # the widths were set by hand
 
 # These were set by hand.
 LEAST_PROBABILITY = 0.3  # the probability above which a pair of columns gains
@@ -46,6 +41,23 @@ _GIVEN_SHARE = 0.7  # the weight of the given structures, when some members have
 
 
 def consensus_structure(
+    alignment: Alignment,
+    *,
+    knots: bool = True,
+    max_memory: int | str = Shared.max_memory.default,
+) -> Structure:
+    """The predicted structure over all the columns. Structures that the rows have are ignored."""
+    codes = code_matrix(alignment)
+    rows = np.flatnonzero(codes.any(axis=1))
+    if not len(rows):
+        return Structure(alignment.length)
+    members = [Sequence(alignment.names[x], ungapped(alignment.rows[x])) for x in rows]
+    columns = [np.flatnonzero(codes[x]) for x in rows]
+    pairs = _predicted(members, columns, _core.Budget(table_bytes(max_memory)))
+    return layered(alignment.length, *pairs, knots=knots)
+
+
+def consensus_of_members(
     members: list[Sequence],
     columns: list[Columns],
     *,
@@ -90,7 +102,12 @@ def _predicted(
 
 
 def layered(
-    width: int, i: NDArray[np.integer], j: NDArray[np.integer], p: NDArray[np.floating]
+    width: int,
+    i: NDArray[np.integer],
+    j: NDArray[np.integer],
+    p: NDArray[np.floating],
+    *,
+    knots: bool = True,
 ) -> Structure:
     """The heaviest nested layer of likely pairs, then that of the columns it leaves, and so on.
 
@@ -116,6 +133,8 @@ def layered(
             or (a - 1, b + 1) in layer
             or (a + 1, b - 1) in layer
         ]
+        if not knots:
+            break
         taken = np.concatenate([i[chosen], j[chosen]])
         gains = np.where(np.isin(i, taken) | np.isin(j, taken), 0, gains)
     return Structure(width, pairs)

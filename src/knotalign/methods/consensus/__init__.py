@@ -1,0 +1,1 @@
+"""The structure of an alignment, and the evidence for it."""
