@@ -31,6 +31,7 @@ NAMES = (
     "grammars",
     "msa",
     "discover",
+    "covariation",
     "layouts",
 )
 
