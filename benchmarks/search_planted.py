@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache, partial
 from math import inf
 
@@ -22,6 +23,7 @@ from benchmarks.search_places import (
 from knotalign import Alignment, Sequence
 
 LENGTH = 1_000_000
+ROUNDS = 3
 PEER_FLAGS = ("--noF6", "--nohmmonly", "-T", "0")
 _COMPLEMENT = str.maketrans("ACGTRYKMBDHV", "TGCAYRMKVHDB")
 
@@ -83,6 +85,39 @@ def our_hits(case, residues, knots=True, **options):
     return knotalign.search([model], [Sequence("planted", residues)], **options)[0].hits
 
 
+def iterated_hits(case, residues):
+    """Their bits are from the models of different rounds, so they are ranked by E-value."""
+    hits = our_hits(case, residues, iterate=ROUNDS, scoring=held_out_scoring(case.accession))
+    return [replace(hit, score=-hit.evalue) for hit in hits]
+
+
+def iteration_figures(case):
+    """The share found in one round and in several, and the false hits at E <= 0.01 of each."""
+    residues, planted = planted_genome(case)
+    found = [find(case, residues) for find in (our_hits, iterated_hits)]
+    places = [Place(*place) for place in planted]
+    false = [
+        sum(hit.evalue <= 0.01 and not any(overlap(hit, each) for each in places) for hit in hits)
+        for hits in found
+    ]
+    return *(share_found(hits, planted) for hits in found), *false
+
+
+def iteration(step=1):
+    """On every ``step``-th case with one structure."""
+    cases = single_cases()[::step]
+    figures = list(zip(*map(iteration_figures, cases), strict=True))
+    accessions = [case.accession for case in cases]
+    print_table(
+        f"One structure, {len(cases)} cases",
+        ("rounds", "share found", "false hits at E <= 0.01"),
+        [
+            (rounds, family_mean(zip(accessions, shares, strict=True)), sum(false))
+            for rounds, shares, false in zip((1, ROUNDS), figures[:2], figures[2:], strict=True)
+        ],
+    )
+
+
 def cmsearch_hits(case, residues):
     query = case.query
     rows = query.rows if isinstance(query, Alignment) else [query.residues]
@@ -120,3 +155,4 @@ def main(peer=True):
             for name, cases in sets.items()
         ],
     )
+    iteration(step=3)

@@ -36,13 +36,13 @@ if TYPE_CHECKING:
     from knotalign.methods.fold_align.stored import read_pair_grammar
     from knotalign.methods.fold_align.training import train_pair_grammar
     from knotalign.methods.inspect.api import Inspection, inspect
+    from knotalign.methods.iterate.api import search
     from knotalign.methods.msa.api import msa
     from knotalign.methods.scan.api import scan
     from knotalign.methods.scan.build import build_library
     from knotalign.methods.scan.result import ScanResult
-    from knotalign.methods.search.api import search
     from knotalign.methods.search.build import build
-    from knotalign.methods.search.result import Hit, SearchResult, Stage
+    from knotalign.methods.search.result import Hit, Round, SearchResult, Stage
     from knotalign.methods.train.scoring import train_scoring
     from knotalign.pictures.api import draw
     from knotalign.pictures.picture import Picture
@@ -87,6 +87,7 @@ __all__ = [
     "PairGrammar",
     "Picture",
     "Posteriors",
+    "Round",
     "ScanResult",
     "ScoredRow",
     "SearchResult",
@@ -161,9 +162,9 @@ _EXPORTS = {
     "methods.scan.result": ("ScanResult",),
     "methods.scan.api": ("scan",),
     "methods.scan.build": ("build_library",),
-    "methods.search.api": ("search",),
+    "methods.iterate.api": ("search",),
     "methods.search.build": ("build",),
-    "methods.search.result": ("Hit", "SearchResult", "Stage"),
+    "methods.search.result": ("Hit", "Round", "SearchResult", "Stage"),
     "methods.train.scoring": ("train_scoring",),
     "pictures.api": ("draw",),
     "pictures.picture": ("Picture",),

@@ -15,7 +15,7 @@ from knotalign.support.errors import InputError, warn
 from knotalign.support.output import open_together
 
 if TYPE_CHECKING:
-    from knotalign import Hit, ScanResult, SearchResult
+    from knotalign import Hit, Round, ScanResult, SearchResult
 
 
 def add_flags(parser: argparse.ArgumentParser, *, scans: bool) -> None:
@@ -37,7 +37,10 @@ class Run:
         check_inputs(databases)
         self._outputs = output.destinations(options)
         self._outputs += [(options.tblout, "tblout")] if options.tblout else []
-        journal = output.journal(options)
+        self._iterates = getattr(options, "iterate", None) is not None
+        if options.resume and self._iterates:
+            raise InputError("a search with --iterate keeps no journal, so it cannot --resume")
+        journal = None if self._iterates else output.journal(options)
         self._journal = Path(journal) if journal else None
         if options.resume and self._journal is None:
             raise InputError("--resume needs the -o FILE of the search that was interrupted")
@@ -69,14 +72,24 @@ class Run:
                 on_calibration(0, 0)
                 bar(residues)
 
-            yield {"journal": journal, "on_calibration": on_calibration, "on_progress": on_progress}
+            def on_round(query: str, ended: Round) -> None:
+                nonlocal searching
+                say("note", f"{query}: {ended}")
+                searching = False
+                bar.restart("calibrating", lambda: None)
+
+            yield {
+                **({"on_round": on_round} if self._iterates else {"journal": journal}),
+                "on_calibration": on_calibration,
+                "on_progress": on_progress,
+            }
 
     def write(self, results: list[SearchResult] | list[ScanResult]) -> None:
         """If one file cannot be written, none appears, and the journal stays."""
         from dataclasses import replace
 
         from knotalign.methods.search.result import search_space
-        from knotalign.results.hits import write_alignments
+        from knotalign.results.hits import write_alignments, write_families
         from knotalign.results.writers import write_as
 
         options, included = self._options, self._included()
@@ -87,12 +100,15 @@ class Run:
         with open_together(paths) as files:
             for out, (_, format) in zip(files, wanted, strict=False):
                 write_as(options.result_type, format, results, out, **extras)
-            if options.alignments:
+            style = {name: layout[name] for name in ("dnaout", "matchonly", "noprob")}
+            style["format"] = infernal.alignment_format(options)
+            if options.alignments and self._iterates:
+                write_families(results, files[-1], **style)
+            elif options.alignments:
                 write_alignments(
                     [replace(each, hits=tuple(filter(included, each.hits))) for each in results],
                     files[-1],
-                    format=infernal.alignment_format(options),
-                    **{name: layout[name] for name in ("dnaout", "matchonly", "noprob")},
+                    **style,
                 )
         if self._journal:
             self._journal.unlink(missing_ok=True)

@@ -33,13 +33,15 @@ def write_report(results: Iterable[SearchResult], out: TextIO, *, notextw: bool 
             "rank": [str(rank) for rank in range(1, len(hits) + 1)],
             **_scores(hits),
             "bias": [f"{hit.bias:.1f}" for hit in hits],
+            **({"round": [str(hit.round) for hit in hits]} if result.rounds else {}),
             **_places(hits),
             **_doubts(hits),
             "missing stems": [_missing_stems(hit, notextw) for hit in hits],
             "description": [hit.description for hit in hits],
         }
         out.write("\n\n" if number else "")
-        _write([title, search_space(result)], columns, result.stages, notextw, out)
+        heading = [title, search_space(result), *map(str, result.rounds)]
+        _write(heading, columns, result.stages, notextw, out)
 
 
 def write_annotation(

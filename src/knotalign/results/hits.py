@@ -19,7 +19,7 @@ from knotalign.methods.search.result import (
     evalue_text,
     hits_of,
 )
-from knotalign.profile.model import Model
+from knotalign.profile.model import Model, as_model
 from knotalign.results.aligned import MERGED_TITLES, StyledAlignment
 from knotalign.rna.alphabet import encode
 from knotalign.support.errors import warn
@@ -64,6 +64,7 @@ def _fields(hit: Hit, losses: Losses) -> Fields:
         "truncated": hit.truncated != "no",
         "truncated_ends": [] if hit.truncated == "no" else hit.truncated.split("&"),
         "antisense_of_better": hit.antisense_of_better,
+        **({"round": hit.round} if hit.round else {}),
     }
 
 
@@ -112,6 +113,17 @@ def write_alignments(
     if empty:
         others = f" and {len(empty) - 1} more" if len(empty) > 1 else ""
         warn(f"no hits, and so no alignment, for {empty[0]}{others}")
+
+
+def write_families(results: Searched, out: TextIO, *, format: str, **style: bool) -> None:
+    """The family that each search in rounds ended with, in the style of ``write_alignments``."""
+    losses = Losses(MERGED_TITLES[format])
+    for result in results:
+        if isinstance(result, SearchResult) and result.family:
+            model = as_model(result.family, use_rf=True)
+            with closing(StyledAlignment(model, True, **style)) as merged:
+                merged.lay_out(format, losses, out)
+    losses.report()
 
 
 def _by_query(results: Searched) -> Iterator[tuple[Model, list[Hit]]]:

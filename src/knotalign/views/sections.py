@@ -101,6 +101,7 @@ def _searched(result: SearchResult) -> Section:
         return Overview("Where they lie", drawings.of_hits(result)) if result.hits else None
 
     summary, caveat = _effort(result)
+    summary += "".join(f" {str(each).capitalize()}." for each in result.rounds)
     hits = map(entries.hit, result.hits)
     title = f"Hits of {result.query.name}"
     return Section(title, "hits", hits, f"{_shape(result.query)} {summary}", overview, caveat)

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knotalign.profile.model import Model
+from knotalign.rna.alignment import Alignment
 from knotalign.rna.structure import Structure
 from knotalign.support.notebook import Shown
+from knotalign.support.text import counted
 
 Strand = Literal["+", "-"]
 Truncation = Literal["no", "5'", "3'", "5'&3'"]
@@ -33,6 +35,8 @@ class Hit(Shown):
         target_length: The length of the database sequence, or 0 if it is unknown.
         antisense_of_better: Whether most of it lies opposite a better hit of the same query. It
             is then probably that hit's reverse complement, which can form the same stems.
+        round: With ``iterate``, the round that ``score``, ``bias`` and ``evalue`` are from: the
+            last whose model did not hold this hit.
     """
 
     query: Model
@@ -51,6 +55,7 @@ class Hit(Shown):
     truncated: Truncation
     target_length: int = 0
     antisense_of_better: bool = False
+    round: int | None = None
 
     @property
     def structure(self) -> Structure:
@@ -68,12 +73,41 @@ class Stage:
     residues: int
 
 
+@dataclass(frozen=True)
+class Round:
+    """One round of a search with ``iterate``.
+
+    Attributes:
+        number: From 1.
+        significant: How many of its hits are significant.
+        new: How many of those joined the family. With none, the search has converged.
+        rows, pairs, knot_pairs: The size of the family after it.
+    """
+
+    number: int
+    significant: int
+    new: int
+    rows: int
+    pairs: int
+    knot_pairs: int
+
+    def __str__(self) -> str:
+        return (
+            f"round {self.number}: {counted(self.significant, 'significant hit')}, {self.new} new; "
+            f"the family has {counted(self.rows, 'row')} and {counted(self.pairs, 'pair')}, "
+            f"{self.knot_pairs} in knots" + "; converged" * (not self.new)
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class SearchResult(Shown):
     """The hits of one query, best first.
 
     ``residues`` counts one strand of the database. ``search_space_mb``, on which E-values rest,
     counts both.
+
+    With ``iterate``, ``query`` is the model of the last of the ``rounds``, and ``family`` aligns
+    the given query's rows and the hits that joined them.
     """
 
     query: Model
@@ -82,6 +116,8 @@ class SearchResult(Shown):
     residues: int
     search_space_mb: float
     stages: tuple[Stage, ...]
+    rounds: tuple[Round, ...] = ()
+    family: Alignment | None = field(default=None, repr=False)
 
 
 def ends_along_strand(hit: Hit) -> tuple[int, int]:
