@@ -27,6 +27,7 @@ NAMES = (
     "msa_methods",
     "fold_align",
     "folding",
+    "probing",
     "transfer",
     "grammars",
     "msa",

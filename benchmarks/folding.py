@@ -1,6 +1,7 @@
 """``fold``: accuracy and time beside ViennaRNA, and the accuracy of its knots."""
 
 import sys
+from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
@@ -9,7 +10,7 @@ import RNA
 
 from benchmarks.processes import KNOTALIGN, measure, write_fasta
 from benchmarks.report import print_table
-from benchmarks.structures import PDB_TEST, PSEUDOBASE, structures
+from benchmarks.structures import PDB_TEST, PSEUDOBASE, TEST_SET_B, structures
 from knotalign import Structure, fold
 from knotalign.methods.evaluate.pairs import pair_accuracy
 
@@ -48,7 +49,7 @@ def pair_columns(sequences, predicted):
 
 
 def nested():
-    sequences = structures("tornado/TestSetB.sto.gz")
+    sequences = structures(TEST_SET_B)
     methods = {
         "fold": predictions(sequences),
         "fold --decode optimal": predictions(sequences, decode="optimal"),
@@ -67,7 +68,7 @@ def nested():
 
 def speed():
     with TemporaryDirectory() as folder:
-        path = write_fasta(Path(folder, "b.fa"), structures("tornado/TestSetB.sto.gz"))
+        path = write_fasta(Path(folder, "b.fa"), structures(TEST_SET_B))
         commands = {
             "ViennaRNA pf and MEA": (sys.executable, "-c", VIENNA_MEA, path),
             "fold": (KNOTALIGN, "fold", path, "--threads", 1),
@@ -106,8 +107,31 @@ def knotted(shortest=0, longest=1000):
     print_table(f"Knots, {shortest + 1} to {longest} nt", (*header, *more), rows)
 
 
+def calibration(paths=(PSEUDOBASE, PDB_TEST, TEST_SET_B)):
+    """Each crossing stem's probability, beside the share of its pairs that the reference has."""
+    rows = []
+    for path in paths:
+        sequences = [each for each in structures(path) if len(each) <= 1000]
+        results = list(fold(sequences, knots=True))
+        stems = [
+            (p, fmean(pair in known.structure.pairs for pair in pairs))
+            for known, found in zip(sequences, results, strict=True)
+            for pairs, p in found.crossing_stems.items()
+        ]
+        cells = []
+        for low, high in pairwise((0, 0.4, 0.6, 0.8, 1.01)):
+            own = [each for each in stems if low <= each[0] < high]
+            means = " / ".join(f"{fmean(column):.2f}" for column in zip(*own, strict=True))
+            cells.append(f"{means} ({len(own)})")
+        knots = sum(bool(found.structure.crossing_pairs) for found in results)
+        rows.append((Path(path).stem, f"{knots} of {len(results)}", *cells))
+    header = ("set", "given a knot", "under 0.4", "0.4 to 0.6", "0.6 to 0.8", "0.8 or more")
+    print_table("Crossing stems: mean probability / share right (stems)", header, rows)
+
+
 def main():
     nested()
     speed()
     knotted()
+    calibration()
     knotted(1000, 3000)  # two ribosomal RNAs, whose pairs would outweigh the others'

@@ -7,6 +7,7 @@ from benchmarks.cases import SHARED
 from knotalign import InputError, Sequence, Structure, read_sequences
 
 PSEUDOBASE = "pseudobase/pseudobasepp.dbn"
+TEST_SET_B = "tornado/TestSetB.sto.gz"
 PDB_TRAIN = "pdb-derived/SRtrain.dbn"
 PDB_TEST = "pdb-derived/SRtest.dbn"
 

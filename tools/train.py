@@ -14,14 +14,20 @@ import knotalign
 from benchmarks import grammar_training, transfer
 from benchmarks.cases import SHARED, all_families
 from benchmarks.discover import training_examples
-from benchmarks.structures import structures
+from benchmarks.structures import PDB_TEST, PSEUDOBASE, TEST_SET_B, structures
 from knotalign.learn.network import tables_to_json
 from knotalign.methods.consensus.structure import NETWORK as CONSENSUS
 from knotalign.methods.discover import evidence
 from knotalign.methods.discover.training import train_evidence
 from knotalign.methods.fold.conditional_training import train_default_grammar
 from knotalign.methods.fold.grammar import SHIPPED
-from knotalign.methods.fold.knot_training import labelled_candidates, train_knots
+from knotalign.methods.fold.knot_stems import MODEL as KNOT_STEMS
+from knotalign.methods.fold.knot_training import (
+    labelled_candidates,
+    labelled_stems,
+    train_knot_stems,
+    train_knots,
+)
 from knotalign.methods.fold.knots import network_to_json
 from knotalign.methods.fold.template.candidates import NETWORK as TEMPLATE
 from knotalign.methods.fold.template.training import train_template_network
@@ -89,6 +95,12 @@ def knots():
     yield "methods/fold/knots.json", compact(network_to_json(layers))
 
 
+def knot_stems():
+    sequences = training_sets.knot_sequences((PSEUDOBASE, PDB_TEST, TEST_SET_B))
+    layers = train_knot_stems(map(labelled_stems, sequences))
+    yield "methods/fold/knot_stems.json", compact(tables_to_json(KNOT_STEMS, layers))
+
+
 def template():
     layers = train_template_network(each[1:] for each in transfer.training_examples())
     yield "methods/fold/template/network.json", compact(tables_to_json(TEMPLATE, layers))
@@ -137,6 +149,7 @@ TRAINERS = {
     "thesis-grammars": thesis_grammars,
     "grammar": grammar,
     "knots": knots,
+    "knot-stems": knot_stems,
     "template": template,
     "pair-grammar": pair_grammar,
     "fold-align": fold_align,

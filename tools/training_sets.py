@@ -80,12 +80,10 @@ def cut_out(sequence, rng):
         yield sequence.excerpt([(start, end)])
 
 
-def knot_sequences():
+def knot_sequences(test_sets=(PSEUDOBASE, PDB_TEST)):
     """Rows of Rfam seeds and the training half of the PDB set, unlike any in the test sets."""
     rng = random.Random(0)
-    tested = set().union(
-        *(words(each.residues) for path in (PSEUDOBASE, PDB_TEST) for each in structures(path))
-    )
+    tested = set().union(*(words(each.residues) for path in test_sets for each in structures(path)))
     families = list(all_families().values())
     knotted = [family for family in families if family.structure.crossing_pairs]
     nested = [family for family in families if not family.structure.crossing_pairs]

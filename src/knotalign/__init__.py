@@ -13,6 +13,7 @@ from knotalign.support.version import __version__ as __version__
 if TYPE_CHECKING:
     from knotalign.engine.decomposition import TreeDecomposition
     from knotalign.formats.parameters.stored import read_scoring
+    from knotalign.formats.reactivities import read_reactivities
     from knotalign.formats.reader import read, read_alignments, read_library, read_sequences
     from knotalign.methods.align.api import align, score_alignment
     from knotalign.methods.align.merging import merge
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
     )
     from knotalign.rna.alignment import Alignment
     from knotalign.rna.alignment_graph import AlignmentGraph
+    from knotalign.rna.reactivities import Reactivities
     from knotalign.rna.sequence import Sequence
     from knotalign.rna.structure import Structure
     from knotalign.support.errors import InputError, KnotalignWarning, MemoryLimitError
@@ -87,6 +89,7 @@ __all__ = [
     "PairGrammar",
     "Picture",
     "Posteriors",
+    "Reactivities",
     "Round",
     "ScanResult",
     "ScoredRow",
@@ -116,6 +119,7 @@ __all__ = [
     "read_grammar",
     "read_library",
     "read_pair_grammar",
+    "read_reactivities",
     "read_scoring",
     "read_sequences",
     "scan",
@@ -135,6 +139,7 @@ __all__ = [
 _EXPORTS = {
     "engine.decomposition": ("TreeDecomposition",),
     "formats.parameters.stored": ("read_scoring",),
+    "formats.reactivities": ("read_reactivities",),
     "formats.reader": ("read", "read_alignments", "read_library", "read_sequences"),
     "methods.align.api": ("align", "score_alignment"),
     "methods.align.merging": ("merge",),
@@ -181,6 +186,7 @@ _EXPORTS = {
     ),
     "rna.alignment": ("Alignment",),
     "rna.alignment_graph": ("AlignmentGraph",),
+    "rna.reactivities": ("Reactivities",),
     "rna.sequence": ("Sequence",),
     "rna.structure": ("Structure",),
     "support.errors": ("InputError", "KnotalignWarning", "MemoryLimitError"),

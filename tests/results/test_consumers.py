@@ -177,6 +177,7 @@ def test_fold_writes_the_fields_of_its_json_as_tsv(run, write):
     path = write(f">+a\n{KNOT}\n")
     (row,) = table(run("fold", path, "--format", "tsv"))
     (record,) = run("fold", path, "--format", "json").records()
+    assert record.pop("crossing_stems") == []
     assert row == {k: "" if v is None else str(v) for k, v in record.items()} | {"name": "'+a"}
 
 

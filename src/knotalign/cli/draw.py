@@ -34,8 +34,11 @@ def register(commands: flags.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from knotalign.cli.drawn import picture_of
     from knotalign.cli.inputs import picked_records
+    from knotalign.formats.reactivities import read_reactivities
     from knotalign.pictures.picture import converter
 
+    flags.check_one_stdin(options.file, options.probing)
+    probing = None if options.probing is None else read_reactivities(options.probing)
     binary = output.formats(options) - {"svg"}
     if binary:
         converter()
@@ -43,6 +46,14 @@ def run(options: argparse.Namespace) -> int:
         if shown := binary & outputs.on_terminal:
             raise InputError(f"{min(shown).upper()} is not text; give a file with -o")
         picked = [record for _, record in picked_records(options.file, options)]
-        picture = picture_of(options.file, options.record, options.kind, options.width, picked)
+        picture = picture_of(
+            options.file,
+            options.record,
+            options.kind,
+            options.width,
+            picked,
+            probing,
+            options.reagent,
+        )
         outputs.write([picture])
     return Status.DONE

@@ -9,7 +9,8 @@ from knotalign.cli.inputs import Rereadable
 from knotalign.formats.reader import read_with_formats
 from knotalign.formats.source import source_name
 from knotalign.methods.compare.api import compare
-from knotalign.pictures.api import checked_kind, draw
+from knotalign.methods.fold.options import Reagent
+from knotalign.pictures.api import ONE_STRUCTURE, checked_kind, draw
 from knotalign.pictures.dot_plot import posterior_plot
 from knotalign.pictures.hits import sites
 from knotalign.pictures.options import Kind
@@ -17,6 +18,7 @@ from knotalign.pictures.picture import Picture
 from knotalign.profile.model import Model
 from knotalign.results.result_tables import Matches, Sites, Table, read_result_table
 from knotalign.rna.alignment import Alignment
+from knotalign.rna.reactivities import Reactivities
 from knotalign.rna.sequence import Sequence
 from knotalign.support.errors import InputError, located, warn
 
@@ -36,6 +38,8 @@ def picture_of(
     kind: Kind | None,
     width: int | None,
     picked: Collection[Record] = (),
+    probing: Reactivities | None = None,
+    reagent: Reagent = "shape",
 ) -> Picture:
     """``picked`` are records that have been read from the source, to be taken in place of it."""
     if len(wanted) > 2:
@@ -43,8 +47,12 @@ def picture_of(
     passes = 1 if picked else 2
     with closing(Rereadable(source, passes)) as given, located(source_name(source)):
         records = partial(given.read, (lambda _: picked) if picked else _records)
-        chosen = [_named(records(), each) for each in wanted] or _first(records(), kind)
+        chosen = [_named(records(), each) for each in wanted] or _first(
+            records(), kind or ("layout" if probing else None)
+        )
         record = chosen[0]
+        if probing and (len(chosen) == 2 or isinstance(record, Sites | Matches)):
+            raise InputError(ONE_STRUCTURE)
         if len(chosen) == 2:
             return _two(record, chosen[1], kind, width)
         if isinstance(record, Sites):
@@ -53,7 +61,7 @@ def picture_of(
         if isinstance(record, Matches):
             checked_kind(kind, ["dot-plot"], width)
             return posterior_plot(record.posteriors, record.query, record.target, width)
-        return draw(record, kind, width=width)
+        return draw(record, kind, width=width, probing=probing, reagent=reagent)
 
 
 def _first(records: Iterable[Record], kind: Kind | None) -> list[Record]:

@@ -35,7 +35,7 @@ def register(commands: flags.Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from knotalign import fold
+    from knotalign import fold, read_reactivities
     from knotalign.cli.grammar import trained_grammar
     from knotalign.cli.inputs import Targets
 
@@ -44,6 +44,7 @@ def run(options: argparse.Namespace) -> int:
         options.grammar,
         options.parameters,
         options.template,
+        options.probing,
         options.family_list,
     )
     failures = Failures()
@@ -52,6 +53,8 @@ def run(options: argparse.Namespace) -> int:
         arguments = flags.arguments(options, FoldOption)
         arguments["grammar"] = trained_grammar(options.grammar, options.parameters)
         arguments["template"] = _template(options)
+        if options.probing is not None:
+            arguments["probing"] = read_reactivities(options.probing)
         results = fold(sequences, on_failure=failures, **arguments)
         stack.callback(results.close)
         outputs = stack.enter_context(output.open_outputs(options))

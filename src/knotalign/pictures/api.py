@@ -2,9 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from knotalign.methods.align.result import AlignedPair, AlignedTarget
 from knotalign.methods.compare.result import Comparison
 from knotalign.methods.discover.result import ConservedKnot
+from knotalign.methods.fold.options import Reagent
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold_align.result import FoldedPair
 from knotalign.methods.search.result import SearchResult
@@ -18,6 +22,7 @@ from knotalign.pictures.picture import Picture
 from knotalign.profile.model import Model, as_model
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.alignment_graph import AlignmentGraph
+from knotalign.rna.reactivities import Reactivities, as_reactivities
 from knotalign.rna.sequence import Sequence
 from knotalign.support import limits
 from knotalign.support.errors import InputError
@@ -25,10 +30,19 @@ from knotalign.support.errors import InputError
 Pairwise = AlignedTarget | Comparison | FoldedPair
 Subject = Sequence | Alignment | Model | Folded | Pairwise | ConservedKnot | SearchResult
 
+ONE_STRUCTURE = "reactivities colour only the layout or the arcs of one structure"
+
 _LONGEST_LAYOUT = 6000  # nt, which bounds a layout's time; chosen by hand
 
 
-def draw(subject: Subject, kind: Kind | None = None, *, width: int | None = None) -> Picture:
+def draw(
+    subject: Subject,
+    kind: Kind | None = None,
+    *,
+    width: int | None = None,
+    probing: Reactivities | ArrayLike | None = None,
+    reagent: Reagent = DrawOption.reagent.default,
+) -> Picture:
     """Draw a structure, an alignment, a model, or one result of any method.
 
     Args:
@@ -36,17 +50,27 @@ def draw(subject: Subject, kind: Kind | None = None, *, width: int | None = None
             ``two-structures``, ``alignment``, ``layout`` and ``arcs``. The last two show a
             family's consensus, and the target of an ``AlignedTarget``.
         width: Of the drawing within its margins, in pixels. Letters appear from 7 for each column.
+        probing: Reactivities, as for ``fold``, to colour the bases of ``layout`` or ``arcs``. A
+            ``Folded`` brings its own.
+        reagent: Under ``dms``, only A and C are coloured.
 
     >>> from knotalign import Structure
     >>> knot = Sequence("knot", "GGCACGAGCCACG", Structure.from_brackets("(((.[[.))).]]"))
     >>> draw(knot, "arcs").svg[:4]
     '<svg'
     """
+    DrawOption.reagent.check(reagent)
+    values = None
     if isinstance(subject, Folded):
-        subject = subject.sequence
+        values, subject = subject.reactivities, subject.sequence
     elif isinstance(subject, ConservedKnot):
         subject = subject.alignment
-    kind = checked_kind(kind, _kinds(subject), width)
+    suitable = _kinds(subject)
+    if probing is not None:
+        suitable = [each for each in suitable if each in ("layout", "arcs")]
+        if not suitable:
+            raise InputError(ONE_STRUCTURE)
+    kind = checked_kind(kind, suitable, width)
     if isinstance(subject, SearchResult):
         return hits(subject, width)
     if isinstance(subject, Pairwise) and subject.posteriors and kind == "dot-plot":
@@ -54,9 +78,11 @@ def draw(subject: Subject, kind: Kind | None = None, *, width: int | None = None
     if kind in ("layout", "arcs", "dot-plot"):
         sequence = _sequence(subject)
         limits.check_query(len(sequence), 0)
+        if probing is not None:
+            values = as_reactivities(probing).normalised(sequence, reagent)
         if kind == "layout":
-            return _layout(sequence, width)
-        return arcs(sequence, width) if kind == "arcs" else dot_plot(sequence, width)
+            return _layout(sequence, width, values)
+        return arcs(sequence, width, (), values) if kind == "arcs" else dot_plot(sequence, width)
     assert not isinstance(subject, Sequence)
     family = _alignment(subject)
     limits.check_query(family.length, 0)
@@ -100,7 +126,7 @@ def _kinds(subject: Subject) -> list[Kind]:
     return kinds + single * bool(family.structure)
 
 
-def _layout(sequence: Sequence, width: int | None) -> Picture:
+def _layout(sequence: Sequence, width: int | None, values: NDArray[np.float64] | None) -> Picture:
     from knotalign.pictures.layout import layout  # SciPy is slow to load
 
     if not 0 < len(sequence) <= _LONGEST_LAYOUT:
@@ -108,7 +134,7 @@ def _layout(sequence: Sequence, width: int | None) -> Picture:
             f"{sequence.name} has {len(sequence):,} nt, and a layout takes 1 to "
             f"{_LONGEST_LAYOUT:,}; draw it as arcs"
         )
-    return layout(sequence, width)
+    return layout(sequence, width, values)
 
 
 def _both(found: Pairwise) -> tuple[Sequence, Sequence]:

@@ -2,9 +2,13 @@
 
 from collections.abc import Collection
 
+import numpy as np
+from numpy.typing import NDArray
+
 from knotalign.pictures import palette
 from knotalign.pictures.canvas import Canvas, Key, line, shortened
 from knotalign.pictures.picture import Picture
+from knotalign.pictures.reactivity import reactivity_fills
 from knotalign.pictures.track import Partners, Track, pair_keys, pair_summary
 from knotalign.rna.alignment import Alignment, code_matrix
 from knotalign.rna.crossing import Pair
@@ -13,13 +17,17 @@ from knotalign.rna.structure import Structure
 
 
 def arcs(
-    sequence: Sequence, width: int | None = None, unsupported: Collection[Pair] = ()
+    sequence: Sequence,
+    width: int | None = None,
+    unsupported: Collection[Pair] = (),
+    reactivities: NDArray[np.float64] | None = None,
 ) -> Picture:
     canvas, track = Canvas(), Track.fitted(len(sequence), width)
     colours = palette.pair_colours(sequence.structure or Structure(len(sequence)))
     y = track.height(colours)
     track.arcs(canvas, y, colours, dashed=unsupported)
-    track.bases(canvas, y, sequence.residues, colours, Partners(colours))
+    fills, scale = reactivity_fills(reactivities)
+    track.bases(canvas, y, sequence.residues, colours, Partners(colours), fills=fills)
     track.ruler(canvas, y + 20)
     for start in sequence.breaks:
         at = complex(track.x(start - 0.5), y)
@@ -27,7 +35,7 @@ def arcs(
     keys = pair_keys(colours) + [Key("| strand break")] * bool(sequence.breaks)
     keys += [Key("not from the template", (palette.MUTED,), "dashes")] * bool(unsupported)
     caption = f"{len(sequence):,} nt, {pair_summary(sequence.structure)}"
-    return canvas.picture(complex(track.right, y + 38), sequence.name, caption, keys)
+    return canvas.picture(complex(track.right, y + 38), sequence.name, caption, keys + scale)
 
 
 def two_structures(alignment: Alignment, width: int | None = None, note: str = "") -> Picture:

@@ -1,11 +1,13 @@
 """A structure in two dimensions, with straight helices and round loops."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knotalign.pictures import palette
 from knotalign.pictures.canvas import WIDTH, Canvas, Key, line, round_step
 from knotalign.pictures.picture import Picture
 from knotalign.pictures.placement import place, tree
+from knotalign.pictures.reactivity import reactivity_fills
 from knotalign.pictures.shapes import Points
 from knotalign.pictures.track import Partners, base_fills, pair_keys, pair_summary
 from knotalign.rna.sequence import Sequence
@@ -14,7 +16,9 @@ from knotalign.rna.structure import Structure
 _PADDING = 3.2  # around the bases, in steps of the backbone; chosen by eye
 
 
-def layout(sequence: Sequence, width: int | None = None) -> Picture:
+def layout(
+    sequence: Sequence, width: int | None = None, reactivities: NDArray[np.float64] | None = None
+) -> Picture:
     structure = sequence.structure or Structure(len(sequence))
     points, ladders = place(structure)
     points = _levelled(points)
@@ -36,7 +40,8 @@ def layout(sequence: Sequence, width: int | None = None) -> Picture:
             data_base=i,
             data_partner=j,
         )
-    fills, partners = base_fills(colours, 0.3), Partners(colours)
+    fills, classes = reactivity_fills(reactivities)
+    fills, partners = fills or base_fills(colours, 0.3), Partners(colours)
     for k, letter in enumerate(sequence.residues):
         fill = fills.get(k, palette.FAINT)
         canvas.disc(at[k], 0.44 * scale, fill, f"{letter}{k + 1}", **partners(k))
@@ -49,7 +54,7 @@ def layout(sequence: Sequence, width: int | None = None) -> Picture:
     keys = pair_keys(colours)
     keys += [Key("pair drawn apart", (palette.MUTED,), "dashes")] * (len(ladders) < len(colours))
     caption = f"{len(sequence):,} nt, {pair_summary(sequence.structure)}"
-    return canvas.picture(extent * scale, sequence.name, caption, keys)
+    return canvas.picture(extent * scale, sequence.name, caption, keys + classes)
 
 
 def _levelled(points: Points) -> Points:

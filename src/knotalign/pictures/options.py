@@ -1,7 +1,8 @@
 """The options of ``draw``."""
 
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
+from knotalign.methods.fold.options import FoldOption, Reagent
 from knotalign.support.options import Option, OptionTable
 
 Kind = Literal["layout", "arcs", "two-structures", "alignment", "dot-plot", "graph", "hits"]
@@ -18,3 +19,5 @@ class DrawOption(OptionTable):
         parse=int,
         limits=(100, 50_000),  # chosen by hand
     )
+    probing = Option[Any](None, "colour the bases by these reactivities", metavar="FILE")
+    reagent = Option[Reagent]("shape", FoldOption.reagent.help, choices=get_args(Reagent))

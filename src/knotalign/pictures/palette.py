@@ -16,6 +16,9 @@ VERMILION = "#D55E00"
 NESTED = BLUE
 CROSSING = (VERMILION, "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
 
+REACTIVITY = ("#DCEEF9", "#F5CF70", "#E8793A", "#BBBBBB")
+"""Low, middling, high, and none."""
+
 CELLS = {
     Cell.GAP: PAPER,
     Cell.UNPAIRED: FAINT,

@@ -95,9 +95,10 @@ class Track:
         colours: Mapping[Pair, str],
         partners: Partners,
         height: float = 18,
+        fills: Mapping[int, str] | None = None,
     ) -> None:
-        """A strip of cells, tinted like their arcs."""
-        fills = base_fills(colours, 0.25 if self.lettered else 0.7)
+        """A strip of cells, tinted like their arcs unless ``fills`` are given."""
+        fills = fills or base_fills(colours, 0.25 if self.lettered else 0.7)
         count = 0
         for k, letter in enumerate(row):
             count += letter.isalpha()

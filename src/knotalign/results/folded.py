@@ -73,6 +73,10 @@ def _fields(found: Folded) -> Fields:
         "log_partition": rounded(found.log_partition),
         "confidence": None if found.confidence is None else rounded(float(found.confidence.mean())),
     }
+    fields["crossing_stems"] = [
+        {"pairs": [[i + 1, j + 1] for i, j in pairs], "probability": round(probability, 3)}
+        for pairs, probability in found.crossing_stems.items()
+    ]
     if found.template is not None:
         keys = ("i", "j", "confidence", "supported")
         pairs = [dict(zip(keys, pair, strict=True)) for pair in _pairs(found)]

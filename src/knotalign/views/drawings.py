@@ -2,6 +2,9 @@
 
 from collections.abc import Collection
 
+import numpy as np
+from numpy.typing import NDArray
+
 from knotalign.methods.scan.result import ScanResult
 from knotalign.methods.search.result import SearchResult
 from knotalign.pictures.alignment import alignment
@@ -18,10 +21,14 @@ _MOST_COLUMNS = 5_000
 _MOST_CELLS = 500_000
 
 
-def of_sequence(sequence: Sequence, unsupported: Collection[Pair] = ()) -> str | None:
+def of_sequence(
+    sequence: Sequence,
+    unsupported: Collection[Pair] = (),
+    reactivities: NDArray[np.float64] | None = None,
+) -> str | None:
     if not _is_drawable(sequence.structure):
         return None
-    return arcs(sequence, _width(len(sequence)), unsupported).svg
+    return arcs(sequence, _width(len(sequence)), unsupported, reactivities).svg
 
 
 def of_alignment(rows: Alignment) -> str | None:

@@ -141,7 +141,8 @@ def fold(found: Folded) -> Entry:
         found.name + f", sample {found.rank}" * (found.method == "sample"),
         facts,
         lambda: Panel(
-            annotated_fold(found), partial(drawings.of_sequence, found.sequence, unsupported)
+            annotated_fold(found),
+            partial(drawings.of_sequence, found.sequence, unsupported, found.reactivities),
         ),
         caveats,
     )

@@ -5,6 +5,8 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from numpy.typing import ArrayLike
+
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities
 from knotalign.methods.align.options import Decode
@@ -13,13 +15,16 @@ from knotalign.methods.fold.ambiguity import Witness, ambiguity
 from knotalign.methods.fold.constraints import Constraint, unread
 from knotalign.methods.fold.folding import Folding
 from knotalign.methods.fold.grammar import Grammar, shipped
-from knotalign.methods.fold.options import FoldOption
+from knotalign.methods.fold.options import FoldOption, Reagent
 from knotalign.methods.fold.parser import Parser
+from knotalign.methods.fold.probing import probing_evidence
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold.settings import Options
 from knotalign.methods.fold.template.folding import TemplateFolding
 from knotalign.profile.model import Model, as_model
+from knotalign.profile.profile import Floats
 from knotalign.rna.alignment import Alignment
+from knotalign.rna.reactivities import Reactivities, as_reactivities
 from knotalign.rna.sequence import Sequence, named_sequences, one_strand
 from knotalign.support.errors import InputError, MemoryLimitError, warn
 from knotalign.support.executor import chunked, ordered_map, thread_count
@@ -38,6 +43,8 @@ def fold(
     *,
     grammar: Grammar | str = FoldOption.grammar.default,
     template: Sequence | Alignment | Model | None = FoldOption.template.default,
+    probing: Reactivities | ArrayLike | None = FoldOption.probing.default,
+    reagent: Reagent = FoldOption.reagent.default,
     decode: Decode | None = FoldOption.decode.default,
     gamma: float | None = FoldOption.gamma.default,
     knots: bool = FoldOption.knots.default,
@@ -61,11 +68,14 @@ def fold(
         grammar: A trained grammar, or the name of a shipped one, such as ``G6``.
         template: A homolog with its structure, a family or a model: any query of ``align``. Its
             pairs, knots included, are weighed against each sequence's own folding. A heuristic.
+        probing: A reactivity for each residue, on any scale, with ``nan`` or -999 for none, or
+            what ``read_reactivities`` gives. A sequence that they do not fit raises an error.
+        reagent: ``shape``, or ``dms``, which speaks of A and C only.
         decode: ``mea``, the default, for the maximum expected accuracy, or ``optimal`` for the
             most probable parse.
         gamma: With it, ``mea`` counts the positions that are right, a paired one so many times.
             Without it, accuracy is the F1 of the pairs.
-        knots: Add a layer of crossing stems. This step alone is a heuristic.
+        knots: Add crossing stems, each with a probability. This step alone is a heuristic.
         samples: Draw this many structures at random, by probability.
         given: Predict nothing, but give the probability of each sequence's own structure,
             without its knots.
@@ -96,6 +106,8 @@ def fold(
         keep_pairs=keep_pairs,
         max_span=max_span,
         template=None if template is None else as_model(template),
+        probing=None if probing is None else as_reactivities(probing),
+        reagent=reagent,
         seed=seed,
     )
     trained = _named(grammar)
@@ -104,6 +116,15 @@ def fold(
     work = _Work(trained, options, thread_count(threads), max_memory, on_failure)
     named = named_sequences(sequences)
     return work.folded(named) if options.template is None else work.by_template(named)
+
+
+def with_all_knots(
+    sequences: Iterable[Sequence], threads: int | None, max_memory: int | str
+) -> Iterator[Sequence]:
+    """Each with every crossing stem that the pair network proposes, and nested probabilities."""
+    options = Options(knots=True, posteriors=True, all_knots=True)
+    work = _Work(shipped("default"), options, thread_count(threads), max_memory, None)
+    return (found.sequence for found in work.folded(sequences))
 
 
 def with_own_structures(
@@ -202,11 +223,13 @@ class _Work:
     def folded(self, subjects: Iterable[_Subject]) -> Generator[Folded, None, None]:
         options, budget = self.options, _core.Budget(table_bytes(self.max_memory))
 
-        def work(batch: list[_Subject]) -> list[Folded | Failure]:
+        def work(batch: list[tuple[_Subject, Floats | None]]) -> list[Folded | Failure]:
             found: list[Folded | Failure] = []
-            for subject in batch:
+            for subject, values in batch:
+                evidence = None if values is None else probing_evidence(values)
                 try:
-                    own = Folding(one_strand(_sequence(subject)), self.grammar, options, budget)
+                    sequence = one_strand(_sequence(subject))
+                    own = Folding(sequence, self.grammar, options, budget, evidence, values)
                     if isinstance(subject, Sequence):
                         found += own.results()
                     else:
@@ -217,13 +240,17 @@ class _Work:
 
         knotted = 0
 
-        def cells(subject: _Subject) -> int:
+        def probed(subject: _Subject) -> tuple[_Subject, Floats | None]:
+            known = options.probing
+            return subject, known.normalised(_sequence(subject), options.reagent) if known else None
+
+        def cells(item: tuple[_Subject, Floats | None]) -> int:
             nonlocal knotted
-            sequence = _sequence(subject)
+            sequence = _sequence(item[0])
             knotted += bool(options.given and sequence.structure and sequence.structure.knot_pairs)
             return (len(sequence) + 40) ** 2
 
-        batches = chunked(subjects, cells, 0 if options.samples else _CELLS_PER_BATCH)
+        batches = chunked(map(probed, subjects), cells, 0 if options.samples else _CELLS_PER_BATCH)
         for results in ordered_map(work, batches, self.threads, budget.cancel):
             for result in results:
                 if isinstance(result, Folded):

@@ -11,9 +11,10 @@ from knotalign import _core
 from knotalign.decode import pairs as decoding
 from knotalign.decode.pairs import PairProbabilities
 from knotalign.methods.fold.constraints import Constraint, own_structure, unread
-from knotalign.methods.fold.evidence import Evidence
+from knotalign.methods.fold.evidence import Evidence, no_pairs
 from knotalign.methods.fold.grammar import Grammar
 from knotalign.methods.fold.knot_features import FLOOR, Candidates, candidates
+from knotalign.methods.fold.knot_stems import with_knot_pairs, with_probable_stems
 from knotalign.methods.fold.knots import with_crossing_stems
 from knotalign.methods.fold.parser import Parser
 from knotalign.methods.fold.result import Folded
@@ -37,13 +38,15 @@ class Folding:
     options: Options
     budget: _core.Budget
     evidence: Evidence | None = None
+    reactivities: NDArray[np.float64] | None = None
 
     def results(self) -> list[Folded]:
         options, found = self.options, []
         summed = options.method == "mea" or options.knots or options.posteriors
         for rank, nested in enumerate(self.nested(), 1):
-            whole = self._knotted(nested) if options.knots else self.constraint.completed(nested)
-            folded = self.result(whole, self.probabilities if summed else None)
+            whole, knots = self._knotted(nested) if options.knots else (nested, no_pairs())
+            pairs = with_knot_pairs(nested.length, self.probabilities, knots) if summed else None
+            folded = self.result(self.constraint.completed(whole), pairs)
             log_probability = None
             if options.method != "mea" and not options.knots:
                 log_weight = self._parser.log_probability(nested)
@@ -54,12 +57,15 @@ class Folding:
     def result(self, structure: Structure, pairs: PairProbabilities | None) -> Folded:
         """A structure with the confidence that these probabilities give it."""
         listed: tuple[tuple[int, int, float], ...] = ()
+        pairs = self._with_forced_knots(pairs) if pairs else None
         if pairs and self.options.posteriors:
             listed = self._listed if self.options.samples else _listed(pairs)
         sequence = replace(self.sequence, structure=structure, pair_probabilities=listed)
         confidence = _confidence(structure, pairs) if pairs else None
-        log_partition = self._parser.log_partition()
-        return Folded(sequence, self.options.method, 1, None, log_partition, confidence)
+        method, log_partition = self.options.method, self._parser.log_partition()
+        return Folded(
+            sequence, method, 1, None, log_partition, confidence, reactivities=self.reactivities
+        )
 
     def nested(self) -> list[Structure]:
         if self.options.samples:
@@ -85,9 +91,17 @@ class Folding:
         fixed[left] = fixed[right] = fixed[left] | fixed[right]
         return found.only(~(fixed[found.i] | fixed[found.j]))
 
-    def _knotted(self, nested: Structure) -> Structure:
-        whole = with_crossing_stems(nested, self.crossing_candidates(nested))
-        return self.constraint.completed(whole)
+    def _knotted(self, nested: Structure) -> tuple[Structure, PairProbabilities]:
+        found = self.crossing_candidates(nested)
+        if self.options.all_knots:
+            return with_crossing_stems(nested, found), no_pairs()
+        return with_probable_stems(nested, found, self.evidence)
+
+    def _with_forced_knots(self, pairs: PairProbabilities) -> PairProbabilities:
+        """The forced pairs that the grammar cannot derive are certain too."""
+        known, n = self.constraint, len(self.sequence)
+        i, j = pair_ends(Structure(n, known.pairs.knot_pairs))
+        return with_knot_pairs(n, pairs, (i, j, np.ones(len(i))))
 
     @cached_property
     def constraint(self) -> Constraint:
@@ -133,7 +147,7 @@ class Folding:
     @cached_property
     def _listed(self) -> tuple[tuple[int, int, float], ...]:
         """One list for all samples."""
-        return _listed(self.probabilities)
+        return _listed(self._with_forced_knots(self.probabilities))
 
     def accurate(self, pairs: PairProbabilities) -> Structure:
         """The most accurate nested structure of these pairs that meets the constraints."""

@@ -1,9 +1,11 @@
 """The options of ``fold``."""
 
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from knotalign.methods.align.options import GAMMA_LIMITS, Decode
 from knotalign.support.options import Option, OptionTable, Shared
+
+Reagent = Literal["shape", "dms"]
 
 
 class FoldOption(OptionTable):
@@ -12,6 +14,8 @@ class FoldOption(OptionTable):
     )
 
     template = Option[Any](None, "a homolog or family with a known structure", metavar="QUERY")
+    probing = Option[Any](None, "reactivities, as .shape or from ShapeMapper", metavar="FILE")
+    reagent = Option[Reagent]("shape", "dms speaks of A and C only", choices=get_args(Reagent))
 
     decode = Option[Decode | None](
         None,

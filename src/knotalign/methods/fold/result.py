@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from knotalign.formats.records.stockholm import confidence_digits
 from knotalign.rna.alignment import Alignment
 from knotalign.rna.sequence import Sequence
+from knotalign.rna.stems import stems
 from knotalign.rna.structure import Structure
 from knotalign.support.notebook import Shown
 
@@ -31,6 +32,7 @@ class Folded(Shown):
         template: The name of the template, if one was given.
         unrelated: The sequence seems unrelated to the template, and was folded without it.
         supported: Those of its pairs that the template supports.
+        reactivities: For each residue, the normalised reactivity or ``nan``, if any were given.
     """
 
     sequence: Sequence
@@ -42,6 +44,7 @@ class Folded(Shown):
     template: str | None = None
     unrelated: bool = False
     supported: frozenset[tuple[int, int]] = field(default=frozenset(), repr=False)
+    reactivities: NDArray[np.float64] | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -51,6 +54,17 @@ class Folded(Shown):
     def structure(self) -> Structure:
         assert self.sequence.structure is not None
         return self.sequence.structure
+
+    @property
+    def crossing_stems(self) -> dict[tuple[tuple[int, int], ...], float]:
+        """The pairs of each stem that crosses another, and their mean ``confidence``, if known."""
+        if self.confidence is None:
+            return {}
+        crossing = stems(self.structure.keeping(self.structure.crossing_pairs), longest_bulge=0)
+        return {
+            stem.pairs: float(self.confidence[[i for i, _ in stem.pairs]].mean())
+            for stem in crossing
+        }
 
 
 def labelled(found: Folded) -> Sequence:

@@ -6,6 +6,7 @@ from knotalign.methods.fold.constraints import Constraint
 from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.fold.result import Method
 from knotalign.profile.model import Model
+from knotalign.rna.reactivities import Reactivities
 from knotalign.support.errors import InputError, phrase
 
 
@@ -23,7 +24,10 @@ class Options:
     keep_pairs: bool = FoldOption.keep_pairs.default
     max_span: int | None = FoldOption.max_span.default
     template: Model | None = FoldOption.template.default
+    probing: Reactivities | None = FoldOption.probing.default
+    reagent: str = FoldOption.reagent.default
     seed: int = FoldOption.seed.default
+    all_knots: bool = False  # every stem that the pair network proposes, without probabilities
 
     def __post_init__(self) -> None:
         FoldOption.check(vars(self))
@@ -40,6 +44,8 @@ class Options:
             other = samples if self.samples else given if self.given else decode.set_to("optimal")
             cause = "{} chooses pairs by expected accuracy, so it does not go with {}"
             raise InputError(phrase(cause, FoldOption.template, other))
+        if self.probing is None and self.reagent != FoldOption.reagent.default:
+            raise InputError(phrase("{} needs {}", FoldOption.reagent, FoldOption.probing))
         if self.keep_pairs and (self.constraint or self.given):
             cause = "{} goes with neither {} nor {}"
             raise InputError(phrase(cause, FoldOption.keep_pairs, FoldOption.constraint, given))

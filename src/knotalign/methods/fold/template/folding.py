@@ -10,9 +10,9 @@ from knotalign.decode.pairs import PairProbabilities, Positions, Weights
 from knotalign.learn.network import Tables
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.methods.fold.constraints import unread
-from knotalign.methods.fold.evidence import looked_up
+from knotalign.methods.fold.evidence import looked_up, no_pairs
 from knotalign.methods.fold.folding import Folding
-from knotalign.methods.fold.knots import with_crossing_stems
+from knotalign.methods.fold.knot_stems import EVIDENCE_WEIGHT, with_knot_pairs, with_probable_stems
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold.template.candidates import (
     Candidates,
@@ -49,6 +49,10 @@ class TemplateFolding:
         knot = found.knot & self._may_cross()
         nestable = looked_up(n, own.probabilities, i, j) + looked_up(n, self._guided, i, j) > 0
         p[~(knot | nestable)] = 0
+        if own.evidence:  # no folding has weighed it against the template's knots
+            against = np.minimum(own.evidence.paired[i] + own.evidence.paired[j], 0)
+            factor = np.exp(EVIDENCE_WEIGHT * against * knot)
+            p = p * factor / (1 - p + p * factor)
 
         knots = _likeliest((i[knot], j[knot], p[knot]), _rivals(n, i, j, np.where(knot, 0, p)))
         free = np.ones(n, dtype=bool)
@@ -56,10 +60,12 @@ class TemplateFolding:
         left = ~knot & nestable & free[i] & free[j]
         whole = own.accurate((i[left], j[left], p[left]))
         taken = set().union(*whole.pairs)  # a constraint may have needed a knot's base
+        added = no_pairs()
         if own.options.knots:
             free[list(taken)] = False  # a guess displaces no pair that the template has weighed
             guessed = own.crossing_candidates(whole)
-            whole = with_crossing_stems(whole, guessed.only(free[guessed.i] & free[guessed.j]))
+            guessed = guessed.only(free[guessed.i] & free[guessed.j])
+            whole, added = with_probable_stems(whole, guessed, own.evidence)
         whole = Structure(n, [*whole.pairs, *filter(taken.isdisjoint, knots)])
         whole = own.constraint.completed(whole)
 
@@ -67,7 +73,7 @@ class TemplateFolding:
         supported = frozenset(
             x for x, s in zip(whole.pairs, shares, strict=True) if s >= _SUPPORTED
         )
-        folded = own.result(whole, (i, j, p))
+        folded = own.result(whole, with_knot_pairs(n, (i, j, p), added))
         return replace(folded, template=name, supported=supported)
 
     @cached_property

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from knotalign import _core
 from knotalign.methods.consensus.members import own_pairs
 from knotalign.methods.consensus.representatives import word_similarity
-from knotalign.methods.fold.api import fold
+from knotalign.methods.fold.api import with_all_knots
 from knotalign.methods.fold.knots import knotted
 from knotalign.methods.msa.orders import guide_tree, linear_tree, merge_along, merge_building_tree
 from knotalign.methods.msa.partial_order.banding import BYTES_PER_CELL, HmmBands
@@ -77,14 +77,9 @@ def _with_pairs(members: list[Sequence], options: Options) -> dict[str, Sequence
         if member.structure is None and member.pair_probabilities:
             structure = knotted(len(member), *own_pairs(member))
             paired[member.name] = replace(member, structure=structure)
-    for found in fold(
-        [member for member in paired.values() if member.structure is None],
-        knots=True,
-        posteriors=True,
-        threads=options.threads,
-        max_memory=options.max_memory,
-    ):
-        paired[found.sequence.name] = found.sequence
+    bare = [member for member in paired.values() if member.structure is None]
+    for found in with_all_knots(bare, options.threads, options.max_memory):
+        paired[found.name] = found
     return paired
 
 

@@ -1,0 +1,128 @@
+"""Tables of reactivities: ``.shape`` files, and ShapeMapper's ``.map`` and profile files."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from knotalign.formats.source import Lines, Source, open_lines, source_name
+from knotalign.rna.reactivities import Reactivities
+from knotalign.support.errors import InputError, located
+from knotalign.support.limits import PROBED_LENGTH
+
+_NONE = ("", "na", "n/a", "#n/a", "none", "null", "-", ".")
+# The titles of columns, the preferred one first.
+_POSITIONS = ("position", "pos", "nucleotide", "nt", "index")
+_VALUES = ("norm_profile", "hq_profile", "reactivity_profile", "reactivity", "shape", "dms")
+_LETTERS = ("sequence", "base", "seq", "nucleotide", "nt")
+
+
+class _Columns(NamedTuple):
+    position: int | None
+    value: int
+    letter: int | None
+
+
+def read_reactivities(source: Source) -> Reactivities:
+    """Read a position (from 1) and a reactivity from each line, or reactivities alone.
+
+    ShapeMapper's ``.map`` and profile files are read too. Tabs, spaces, commas or semicolons
+    part the columns, and a header is optional.
+    """
+    values: dict[int, float] = {}
+    letters: dict[int, str] = {}
+    with open_lines(source) as lines:
+        rows, header = list(_rows(lines)), []
+        if rows and not any(map(_is_number, rows[0][1])) and rows[0][1][0].lower() not in _NONE:
+            header = [title.lower() for title in rows.pop(0)[1]]
+        if not rows:
+            raise InputError("there are no reactivities")
+        number, widest = max(rows, key=lambda row: len(row[1]))
+        with located(line=number):
+            columns = _columns(header, widest)
+        for number, cells in rows:
+            with located(line=number):
+                cells += [""] * (max(len(header), len(widest)) - len(cells))
+                at = (
+                    len(values) + 1
+                    if columns.position is None
+                    else _position(cells[columns.position])
+                )
+                if at in values:
+                    raise InputError(f"position {at} comes twice; give the reactivities of one RNA")
+                values[at] = _value(cells[columns.value])
+                if columns.letter is not None and _is_letter(cells[columns.letter]):
+                    letters[at] = cells[columns.letter].upper()
+    positions = range(1, max(values) + 1)
+    return Reactivities(
+        np.array([values.get(k, math.nan) for k in positions]),
+        "".join(letters.get(k, "N") for k in positions) if letters else "",
+        len(values) < len(positions),
+        source_name(source),
+    )
+
+
+def _rows(lines: Lines) -> Iterator[tuple[int, list[str]]]:
+    """Each line's cells. Where commas do not part them, a comma is a decimal point."""
+    for number, line in lines:
+        if not line.strip(",;") or (line.startswith("#") and line.lower() not in _NONE):
+            continue
+        if "\t" in line or ";" in line:
+            cells = re.split("[\t;]", line.replace(",", "."))
+        elif "," in line and not re.match(r"\d+ +[^\s,]", line):
+            cells = line.split(",")
+        else:
+            cells = line.replace(",", ".").split()
+        yield number, [cell.strip(' "') for cell in cells]
+
+
+def _columns(header: list[str], cells: list[str]) -> _Columns:
+    """By their titles if the reactivity's is known, else by a full line of values."""
+    letters = [k for k, cell in enumerate(cells) if _is_letter(cell)]
+    others = [k for k in range(len(cells)) if k not in letters]
+
+    def titled(titles: tuple[str, ...], among: list[int]) -> int | None:
+        return next((k for title in titles for k in among if header[k : k + 1] == [title]), None)
+
+    value = titled(_VALUES, list(range(len(header))))
+    if value is not None:
+        position = titled(_POSITIONS, others)
+        if position is None and value > 0 and cells[0].isdecimal():
+            position = 0
+        return _Columns(position, value, titled(_LETTERS, letters))
+    if not 0 < len(others) <= 3:  # a .map file has the standard error as well
+        raise InputError(
+            "expected a position and a reactivity on each line, or a column titled 'reactivity'"
+        )
+    letter = letters[0] if letters else None
+    if len(others) == 1:
+        return _Columns(None, others[0], letter)
+    return _Columns(others[0], others[1], letter)
+
+
+def _is_letter(cell: str) -> bool:
+    return len(cell) == 1 and cell in "ACGUTNacgutn"
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return False
+    return True
+
+
+def _position(cell: str) -> int:
+    if not (_is_number(cell) and float(cell).is_integer() and 0 < float(cell) <= PROBED_LENGTH):
+        raise InputError(f"expected a position from 1 to {PROBED_LENGTH:,}, not {cell[:20]!r}")
+    return int(float(cell))
+
+
+def _value(cell: str) -> float:
+    if cell.lower() in _NONE:
+        return math.nan
+    if not _is_number(cell) or math.isinf(float(cell)):
+        raise InputError(f"expected a reactivity, or -999 or nan for none, not {cell[:20]!r}")
+    return float(cell)
