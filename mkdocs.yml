@@ -27,6 +27,7 @@ nav:
       - Fold: fold.md
       - Fold and align two: fold-align.md
       - Discover pseudoknots: discover.md
+      - The covariation test: covariation.md
       - Draw: draw.md
       - View results: viewing.md
       - Work in a browser: serve.md

@@ -12,7 +12,15 @@ from knotalign.methods.consensus.covariation import covariation_test
 from knotalign.rna.alignment import code_matrix
 from knotalign.rna.alphabet import CANONICAL
 
-SIZES = {6: 200, 20: 200, 100: 200, 500: 100, 4000: 20}  # rows, and the number of alignments
+SIZES = {
+    2: 200,
+    6: 200,
+    20: 200,
+    100: 200,
+    500: 50,
+    4000: 20,
+    20000: 5,
+}  # rows, and the number of alignments
 KNOTTED = "RF00162", "RF00023", "RF00010"
 
 
@@ -105,7 +113,7 @@ def textbook_knots():
 
 
 def power_against_outcome():
-    """On every second knotted family."""
+    """On the half of the knotted families that gave the power no constant."""
     knotted = [x for _, x in sorted(all_families().items()) if x.structure.crossing_pairs][1::2]
     stems = [
         stem

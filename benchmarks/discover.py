@@ -3,6 +3,7 @@
 import json
 import random
 import time
+import warnings
 from functools import cache
 from itertools import chain, combinations
 from statistics import fmean
@@ -104,17 +105,34 @@ def held_out_network(fold):
 
 
 def knots_of(accession, members):
+    from knotalign.methods.discover.family import Family
     from knotalign.methods.discover.pipeline import Pipeline
 
     pipeline = Pipeline(network=held_out_network(fold_of()[accession]))
-    return pipeline.knots("", [*map(bare, members)])
+    return pipeline.knots(Family("", [*map(bare, members)]))
 
 
 def significant(knots):
     return any(knot.pvalue < 0.05 for knot in knots)
 
 
+def significance():
+    """With the shipped network, on six homologs of each family and on its whole seed."""
+    from knotalign import discover
+
+    lines = []
+    for name, sets in ("knotted", knotted_sets()), ("nested", nested_sets(0)):
+        seeds = all_families() | {each.accession: each.seed for each in nested_cases(0)[0]}
+        keys = sorted(sets)[:: 1 if name == "knotted" else 3]
+        with warnings.catch_warnings(action="ignore"):
+            six = [significant(discover([*map(bare, sets[key])], threads=1)) for key in keys]
+            whole = [significant(discover(seeds[key], threads=1)) for key in keys]
+        lines.append([name, len(keys), fmean(six), fmean(whole)])
+    print_table("Some candidate at p < 0.05", ["families", "count", "six", "whole seed"], lines)
+
+
 def main():
+    significance()
     for fold in set(fold_of().values()):
         held_out_network(fold)
     knotted, nested = knotted_sets(), nested_sets(0)

@@ -19,7 +19,8 @@ def test_the_tutorial(run, tmp_path, monkeypatch):
     assert described["sequences"] == len(family.row_structures) == 11
     assert described["crossing_pairs"] >= 12
 
-    assert reports["discover"][0]["pvalue"] <= 0.01
+    assert reports["discover"][0]["pvalue"] > 0.05
+    assert reports["discover"][0]["power"] < 0.05
 
     (hit,) = reports["search"]
     assert (hit["start"], hit["end"], hit["strand"]) == (469, 546, "+")

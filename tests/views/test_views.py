@@ -41,7 +41,7 @@ def test_discover_has_a_page_with_or_without_candidates(run, write):
     arguments = ("discover", homologs, "--shuffles", 9, "--max-homologs", 3)
     best = run(*arguments, "--format", "json").records()[0]
     shown = words(run(*arguments, "--format", "html").out)
-    assert str(best["score"]) in shown
+    assert f"{best['power']:.2f}" in shown
     assert all(f"{each['name']}{each['start']}" in shown for each in best["members"])
     plain = write("".join(f">{name}\n{'A' * 40}\n" for name in "abc"))
     assert "No results" in run("discover", plain, "--format", "html").out

@@ -11,7 +11,18 @@ from knotalign.formats.writer import write_records
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.rna.alignment import Alignment
 
-_HEADER = ("family", "rank", "score", "pvalue", "support", "name", "start", "end", "structure")
+_HEADER = (
+    "family",
+    "rank",
+    "pvalue",
+    "power",
+    "rows",
+    "support",
+    "name",
+    "start",
+    "end",
+    "structure",
+)
 
 
 def write_table(knots: Iterable[ConservedKnot], out: TextIO) -> None:
@@ -42,13 +53,16 @@ def _fields(knot: ConservedKnot) -> Fields:
         "rank": knot.rank,
         "score": knot.score,
         "pvalue": knot.pvalue,
+        "power": round(knot.power, 3),
+        "rows": knot.rows,
         "support": round(knot.support, 3),
         "members": members,
     }
 
 
 def _lines(knot: ConservedKnot) -> list[tuple[object, ...]]:
-    head = knot.family, knot.rank, f"{knot.score:.6g}", f"{knot.pvalue:.2g}", f"{knot.support:.2f}"
+    evidence = f"{knot.pvalue:.2g}", f"{knot.power:.2f}", knot.rows, f"{knot.support:.2f}"
+    head = knot.family, knot.rank, *evidence
     return [
         (*head, each.name, each.start + 1, each.end, each.structure.to_brackets())
         for each in knot.members
@@ -63,5 +77,5 @@ def _annotated(knot: ConservedKnot) -> Alignment:
         names=tuple(names[name] for name in found.names),
         row_structures={names[name]: own for name, own in found.row_structures.items()},
         name=f"{knot.family}_" * bool(knot.family) + f"knot_{knot.rank}",
-        file_annotations=(("CC", f"score {knot.score}, p-value {knot.pvalue:.2g}"),),
+        file_annotations=(("CC", f"p-value {knot.pvalue:.2g}, power {knot.power:.2f}"),),
     )

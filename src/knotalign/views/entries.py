@@ -168,8 +168,9 @@ def knot(found: ConservedKnot) -> Entry:
     facts: dict[str, Fact] = {"family": found.family} if found.family else {}
     facts |= {
         "rank": found.rank,
-        "score": found.score,
         "p-value": float(f"{found.pvalue:.2g}"),
+        "power": Decimal(f"{found.power:.2f}"),
+        "rows tested": found.rows,
         "support": Decimal(f"{found.support:z.2f}"),
         "members": len(found.members),
     }

@@ -20,15 +20,15 @@ KNOT = "....((((((..[[[[[[))))))........]]]]]]...."
 HAIRPINS = "....((((((....))))))...((((((....))))))..."
 
 
-def family(brackets, name="", seed=0):
-    """Six rows whose pairs vary, and whose loops do not."""
+def family(brackets, name="", seed=0, count=6):
+    """Rows whose pairs vary, and whose loops do not."""
     rng, rows = np.random.default_rng(seed), []
-    for _ in range(6):
+    for _ in range(count):
         row = ["A"] * len(brackets)
         for i, j in Structure.from_brackets(brackets).pairs:
             row[i], row[j] = rng.choice(["GC", "CG", "AU", "UA"], p=[0.4, 0.4, 0.1, 0.1])
         rows.append("".join(row))
-    return Alignment(tuple(f"s{x}" for x in range(6)), tuple(rows), name=name)
+    return Alignment(tuple(f"s{x}" for x in range(count)), tuple(rows), name=name)
 
 
 def fasta(alignment):
@@ -79,16 +79,36 @@ def test_many_alignments_with_one_that_fails(run, write, tmp_path):
     found = {each.name: each for each in read_alignments(tmp_path / "knots.sto")}
     assert found["a_knot_1"].structure.knot_pairs
     assert len(found["b_knot_1"].row_structures) == 6
-    _, out, _ = run("discover", path, "--realign")
-    scores = [float(line.split()[2]) for line in out.splitlines()[1:]]
-    assert len(scores) >= 12
+    _, out, _ = run("discover", path, "--realign", "--format", "json")
+    scores = [json.loads(line)["score"] for line in out.splitlines()]
+    assert len(scores) >= 2
     assert scores == sorted(scores, reverse=True)
 
 
-def test_a_large_family_is_reduced_with_a_warning():
-    with pytest.warns(KnotalignWarning, match="took 4 of the 6"):
-        best, *_ = discover(family(KNOT), max_homologs=4)
-    assert len(best.members) == 4
+@pytest.mark.parametrize("realign", [False, True])
+def test_every_row_tests_a_knot_that_few_representatives_found(realign):
+    whole = family(KNOT, count=30)
+    with pytest.warns(KnotalignWarning, match="took 4 of the 30"):
+        best, *_ = discover(whole, max_homologs=4, realign=realign)
+    assert (len(best.members), best.rows, best.pvalue) == (4, 30, 0.005)
+    assert best.power > 0.9
+
+
+def test_the_table_leads_with_the_evidence(run, write):
+    header, first, *_ = run("discover", write(stockholm(family(KNOT, "a", count=30))))[
+        1
+    ].splitlines()
+    assert header.split()[:5] == ["family", "rank", "pvalue", "power", "rows"]
+    assert first.split()[:5] == ["a", "1", "0.005", "1.00", "30"]
+
+
+@pytest.mark.parametrize("realign", [False, True])
+def test_the_sam_riboswitch_has_a_significant_knot(shared, realign):
+    (seed,) = read_alignments(shared / "data/rfam/knotted/RF00162.sto")
+    with pytest.warns(KnotalignWarning, match="took 12 of the 457"):
+        best, *_ = discover(seed, realign=realign)
+    assert best.rows == 457
+    assert best.pvalue < 0.01
 
 
 @pytest.mark.parametrize("rows", [["A", "C"], ["AAAAAAAAAA"] * 3, ["NNNNNNNN", "ACGUN", "G"]])

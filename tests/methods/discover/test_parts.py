@@ -1,14 +1,12 @@
-"""The dynamic programs of ``discover`` against enumeration, and its null."""
+"""The dynamic programs of ``discover`` against enumeration."""
 
-from itertools import combinations, pairwise, product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from knotalign import Sequence, Structure
-from knotalign.methods.discover.homologs import Homologs
 from knotalign.methods.discover.joining import compensated_pairs, crossing_score, joined
 from knotalign.methods.discover.places import overlaps
 from knotalign.methods.discover.pseudoknots import (
@@ -17,7 +15,6 @@ from knotalign.methods.discover.pseudoknots import (
     ladders,
     simple_pseudoknots,
 )
-from knotalign.methods.discover.significance import Null, best_helices
 
 seeds = st.integers(0, 10**6)
 
@@ -66,21 +63,6 @@ def test_a_ladder_ends_where_a_bulge_is_too_long():
     assert ladder[0, 20] == ladder[3, 19] != ladder[7, 18]
 
 
-@settings(derandomize=True, max_examples=60, deadline=None)
-@given(seeds, st.integers(0, 13))
-def test_the_best_helix_is_the_best_of_all(seed, width):
-    rng = np.random.default_rng(seed)
-    scores = rng.normal(size=(width, width)).astype(np.float32)
-    orders = np.array([rng.permutation(width) for _ in range(3)])
-    for order, found in zip(orders, best_helices(scores, orders), strict=True):
-        sums = [
-            sum(scores[order[i + k], order[j - k]] for k in range(size))
-            for i, j in combinations(range(width), 2)
-            for size in range(1, (j - i) // 2)
-        ]
-        assert found == pytest.approx(max([0, *sums]), abs=1e-4)
-
-
 def test_places_overlap_as_far_as_their_worst_arm():
     (knot,) = simple_pseudoknots(dict.fromkeys([(0, 8), (1, 7), (3, 12), (4, 11)], 1.0), 1)
     (moved,) = simple_pseudoknots(dict.fromkeys([(0, 8), (1, 7), (3, 13), (4, 12)], 1.0), 1)
@@ -99,47 +81,3 @@ def test_joining_keeps_each_row_and_scores_crossing_changes():
     assert len(alignment.structure.crossing_pairs) == 4
     assert crossing_score(compensated_pairs(alignment)) == 2**3 + 2**3
     assert crossing_score(compensated_pairs(joined(stretches[::2], "1G"))) == 0
-
-
-FIRST = [(2 + k, 27 - k) for k in range(6)]
-SECOND = [(12 + k, 40 - k) for k in range(6)]
-
-
-def random_family(seed, pairs):
-    rng = np.random.default_rng(seed)
-    bases = rng.integers(4, size=(6, 45))
-    for i, j in pairs:
-        bases[:, j] = 3 - bases[:, i]
-    members = [Sequence(f"s{x}", "".join("ACGU"[b] for b in row)) for x, row in enumerate(bases)]
-    return Homologs(members, [np.arange(45)] * 6)
-
-
-def test_a_knot_is_significant_only_if_both_stems_are():
-    assert Null(random_family(0, FIRST + SECOND), 99, 0).pvalue(FIRST, SECOND) == 0.01
-    for real in (FIRST, SECOND, []):
-        assert Null(random_family(0, real), 99, 0).pvalue(FIRST, SECOND) > 0.2
-
-
-def test_the_best_of_many_chance_stems_is_seldom_significant():
-    helices = [
-        [(i + k, j - k) for k in range(size)]
-        for size, i, j in product((1, 2, 3), range(8, 20), range(30, 45))
-    ]
-    pvalues = []
-    for seed in range(40):
-        family = random_family(seed, FIRST)
-        best = max(helices, key=lambda pairs: sum(family.covariation[pair] for pair in pairs))
-        pvalues.append(Null(family, 39, seed).pvalue(FIRST, best))
-    assert np.mean(np.array(pvalues) <= 0.05) <= 0.1
-
-
-def test_shuffles_keep_gaps_conservation_and_the_other_stem():
-    members = [Sequence("a", "AAGGCUACGU"), Sequence("b", "AAGGUCCA"), Sequence("c", "AAGGAGGC")]
-    family = Homologs(members, [np.arange(10), np.arange(8), np.arange(8)])
-    family = Homologs([*members, members[0]], [*family.columns, np.arange(10)])
-    orders = Null(family, 1, 0).orders(np.array([1]), 50, np.random.default_rng(0))
-    assert (np.sort(orders) == np.arange(10)).all()
-    assert (orders[:, 1] == 1).all()
-    assert (family.presence[orders] == family.presence).all()
-    assert (family.conservation[orders] == family.conservation).all()
-    assert len(np.unique(orders, axis=0)) > 20

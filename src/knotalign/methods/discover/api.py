@@ -4,12 +4,12 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain, groupby
-from typing import NamedTuple
 
 import numpy as np
 
 from knotalign.methods.consensus.representatives import representatives
-from knotalign.methods.discover.homologs import Columns
+from knotalign.methods.discover.family import Family
+from knotalign.methods.discover.homologs import Homologs
 from knotalign.methods.discover.options import DiscoverOption
 from knotalign.methods.discover.pipeline import Pipeline, needed_bytes
 from knotalign.methods.discover.result import ConservedKnot
@@ -21,19 +21,6 @@ from knotalign.support.executor import ordered_map, thread_count
 Failure = InputError | MemoryLimitError
 
 _MIXED = "give either sequences or alignments, not both"
-
-
-class _Family(NamedTuple):
-    name: str
-    members: list[Sequence]
-    columns: list[Columns] | None
-
-    @property
-    def width(self) -> int:
-        """The number of columns or, before aligning, a generous guess."""
-        if self.columns is None:
-            return 2 * max(map(len, self.members), default=0)
-        return max((int(each[-1]) + 1 for each in self.columns), default=0)
 
 
 def discover(
@@ -59,9 +46,9 @@ def discover(
         homologs: The unaligned sequences of one family, or an alignment for each family.
         candidates: The most to report for one family.
         support_margin: A candidate may lack this share of the support of one that it overlaps.
-        max_homologs: A larger family is reduced to so many representatives, with a warning.
+        max_homologs: Knots are sought in so many representatives. All homologs test them.
         realign: Take only the sequences of an alignment, not its columns.
-        shuffles: For the p-value, which is at least ``1 / (shuffles + 1)``.
+        shuffles: Of the columns, for the p-value, which is at least ``1 / (shuffles + 1)``.
         seed: For the shuffles.
         threads: By default, one for each usable core. It changes no result.
         max_memory: In bytes, or as text such as ``"4G"``.
@@ -121,9 +108,7 @@ def discover(
     return results()
 
 
-def _outcome(
-    pipeline: Pipeline, family: _Family, threads: int = 1
-) -> list[ConservedKnot] | Failure:
+def _outcome(pipeline: Pipeline, family: Family, threads: int = 1) -> list[ConservedKnot] | Failure:
     name = family.name or "the family"
     if len(family.members) < 2:
         fold = Message("fold(knots=True)", "fold --knots")
@@ -131,12 +116,12 @@ def _outcome(
             phrase("{} needs at least two homologs; for one sequence, use {}", name, fold)
         )
     try:
-        return pipeline.knots(*family, threads)
+        return pipeline.knots(family, threads)
     except MemoryLimitError as error:
         return MemoryLimitError(name, error.cause, error.needed_bytes)
 
 
-def _loose(records: Iterable[Sequence | str | Alignment]) -> _Family:
+def _loose(records: Iterable[Sequence | str | Alignment]) -> Family:
     sequences = []
     for record in records:
         if isinstance(record, Alignment):
@@ -147,10 +132,10 @@ def _loose(records: Iterable[Sequence | str | Alignment]) -> _Family:
     ]
     if len({each.name for each in members}) < len(members):
         raise InputError("the homologs need different names")
-    return _Family("", members, None)
+    return Family("", members, None)
 
 
-def _aligned(record: Sequence | str | Alignment, number: int, realign: bool) -> _Family:
+def _aligned(record: Sequence | str | Alignment, number: int, realign: bool) -> Family:
     if not isinstance(record, Alignment):
         raise InputError(_MIXED)
     rows = [
@@ -159,18 +144,21 @@ def _aligned(record: Sequence | str | Alignment, number: int, realign: bool) -> 
         if len(each)
     ]
     columns = None if realign else [own for _, own in rows]
-    return _Family(record.name or f"alignment_{number}", [each for each, _ in rows], columns)
+    return Family(record.name or f"alignment_{number}", [each for each, _ in rows], columns)
 
 
-def _reduced(family: _Family, count: int) -> _Family:
-    """Its representatives, without the columns that they leave empty."""
+def _reduced(family: Family, count: int) -> Family:
+    """Its representatives as the members, without the columns that they leave empty."""
     chosen = representatives(family.members, count)
-    if len(chosen) < len(family.members):
+    members = [family.members[x] for x in chosen]
+    rest = sorted(set(range(len(family.members))) - set(chosen))
+    if rest:
         where = f"{family.name}: " * bool(family.name)
-        took = f"{where}took {count} of the {len(family.members)} homologs"
-        warn(phrase("{}; see {}", took, DiscoverOption.max_homologs))
-    columns = None
-    if family.columns:
-        filled = np.unique(np.concatenate([family.columns[x] for x in chosen]))
-        columns = [np.searchsorted(filled, family.columns[x]) for x in chosen]
-    return _Family(family.name, [family.members[x] for x in chosen], columns)
+        took = f"{where}took {count} of the {len(family.members)} homologs to seek knots"
+        warn(phrase("{}, and all to test them; see {}", took, DiscoverOption.max_homologs))
+    if not family.columns:
+        return Family(family.name, members, unaligned=tuple(family.members[x] for x in rest))
+    filled = np.unique(np.concatenate([family.columns[x] for x in chosen]))
+    columns = [np.searchsorted(filled, family.columns[x]) for x in chosen]
+    codes = Homologs(family.members, family.columns).codes
+    return Family(family.name, members, columns, aligned=codes[:, filled][rest])

@@ -15,7 +15,7 @@ class DiscoverOption(OptionTable):
         limits=(0, 1),
     )
     # The score is a power of their number, and must fit a double.
-    max_homologs = Option(12, "representatives to use", metavar="N", parse=int, limits=(2, 100))
+    max_homologs = Option(12, "to seek knots in", metavar="N", parse=int, limits=(2, 100))
     realign = Option(False, "ignore the columns of alignments")
     shuffles = Option(199, "for the p-value", metavar="N", parse=int, limits=(1, 100_000))
     threads, max_memory, seed = Shared.threads, Shared.max_memory, Shared.seed

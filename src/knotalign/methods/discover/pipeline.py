@@ -8,15 +8,17 @@ import numpy as np
 from knotalign import _core
 from knotalign.decode.pairs import PairProbabilities
 from knotalign.learn.network import Tables
+from knotalign.methods.consensus.covariation.api import ColumnTest
 from knotalign.methods.discover.evidence import member_pair_probabilities, shipped_network
+from knotalign.methods.discover.family import Family
 from knotalign.methods.discover.homologs import Columns, Homologs
 from knotalign.methods.discover.joining import compensated_pairs, crossing_score, joined
 from knotalign.methods.discover.options import DiscoverOption
 from knotalign.methods.discover.places import Group, groups
 from knotalign.methods.discover.pseudoknots import Pseudoknot, simple_pseudoknots
 from knotalign.methods.discover.result import ConservedKnot, KnotMember
-from knotalign.methods.discover.significance import Null
 from knotalign.methods.msa.default import align_members
+from knotalign.rna.crossing import Pair
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
 from knotalign.support.sizes import check_memory, table_bytes
@@ -44,14 +46,9 @@ class Pipeline:
     def budget(self) -> _core.Budget:
         return _core.Budget(table_bytes(self.max_memory))
 
-    def knots(
-        self,
-        family: str,
-        members: list[Sequence],
-        columns: list[Columns] | None = None,
-        threads: int = 1,
-    ) -> list[ConservedKnot]:
-        """Best first. Without ``columns``, the members are aligned first."""
+    def knots(self, family: Family, threads: int = 1) -> list[ConservedKnot]:
+        """Best first. Without columns, the members are aligned first."""
+        members, columns = family.members, family.columns
         check_memory(needed_bytes(max(map(len, members))), self.budget)
         if columns is None:
             columns = align_members(members, threads=threads, max_memory=self.max_memory)
@@ -60,10 +57,12 @@ class Pipeline:
         probabilities = member_pair_probabilities(homologs, self.network, self.budget)
         own = [_predicted(*each) for each in zip(members, probabilities, strict=True)]
         found = groups(homologs, own, min(LEAST_MEMBERS, len(members)), self.budget)
-        null = Null(homologs, self.shuffles, self.seed)
-        knots = [
-            self._scored(family, homologs, group, null) for group in self._kept(found, columns)
-        ]
+        if not (kept := self._kept(found, columns)):
+            return []
+        codes = family.codes(homologs, threads, self.max_memory)
+        proposed = [pair for group in kept for stem in _stems(homologs, group) for pair in stem]
+        test = ColumnTest(codes, proposed, self.shuffles, self.seed, threads, self.max_memory)
+        knots = [self._scored(family.name, homologs, group, test, len(codes)) for group in kept]
         knots.sort(key=lambda knot: -knot.score)
         return [replace(knot, rank=rank) for rank, knot in enumerate(knots, 1)]
 
@@ -81,21 +80,30 @@ class Pipeline:
             >= (1 - self.support_margin) * support[(first <= end) & (start <= last)].max()
         ][: self.candidates]
 
-    def _scored(self, family: str, homologs: Homologs, group: Group, null: Null) -> ConservedKnot:
+    def _scored(
+        self, family: str, homologs: Homologs, group: Group, test: ColumnTest, rows: int
+    ) -> ConservedKnot:
         members = {x: _cut_out(homologs.members[x], knot) for x, knot in group.knots.items()}
         alignment = joined(
             [Sequence(each.name, each.residues, each.structure) for each in members.values()],
             self.max_memory,
         )
-        # The test takes the first alignment's columns: ``compare`` would line up chance stems too.
-        x, centre = next(iter(group.knots.items()))
-        column = homologs.columns[x].tolist()
-        pvalue = null.pvalue(
-            *([(column[i], column[j]) for i, j in s.pairs] for s in (centre.first, centre.second))
+        # One stem may well be real without a knot, so the weaker one decides (Berger 1982).
+        pvalues, powers = zip(
+            *(test.stem(stem, predicted=True) for stem in _stems(homologs, group)), strict=True
         )
         score = crossing_score(compensated_pairs(alignment))
         ordered = tuple(members[x] for x in sorted(members))
-        return ConservedKnot(family, 0, score, pvalue, group.support, ordered, alignment)
+        return ConservedKnot(
+            family, 0, score, max(pvalues), group.support, ordered, alignment, min(powers), rows
+        )
+
+
+def _stems(homologs: Homologs, group: Group) -> list[list[Pair]]:
+    """The central knot's, in the first alignment: ``compare`` would line up chance stems too."""
+    x, centre = next(iter(group.knots.items()))
+    column = homologs.columns[x].tolist()
+    return [[(column[i], column[j]) for i, j in s.pairs] for s in (centre.first, centre.second)]
 
 
 def needed_bytes(columns: int) -> int:

@@ -30,6 +30,8 @@ class ConservedKnot(Shown):
         support: About the number of pairs in each stem that the prediction believes in.
         members: The homologs that have the knot, in the order of the input.
         alignment: Their stretches, each with its own structure, under the pairs that they share.
+        power: An estimate of the chance that the less variable stem, if real, is significant.
+        rows: The number of homologs that the test used: all of the family.
     """
 
     family: str
@@ -39,3 +41,5 @@ class ConservedKnot(Shown):
     support: float
     members: tuple[KnotMember, ...]
     alignment: Alignment = field(repr=False)
+    power: float = 0.0
+    rows: int = 0

@@ -96,7 +96,9 @@ class ColumnTest:
         tested[[end for pair in proposed for end in pair]] = True
         self._columns, self._place = np.flatnonzero(tested), np.cumsum(tested) - 1
         width = len(self._columns)
-        if (needed := needed_bytes(*codes.shape, width, threads)) > table_bytes(max_memory):
+        if (needed := needed_bytes(len(codes), len(filled), width, threads)) > table_bytes(
+            max_memory
+        ):
             raise over_limit(needed)
         # Sorted and distinct, so that neither the order of the rows nor their copies matter.
         distinct = sorted({row.tobytes() for row in _PLAIN[codes[:, tested]]}) or [bytes(width)]
@@ -109,8 +111,8 @@ class ColumnTest:
 
     def pair(self, i: int, j: int) -> PairEvidence:
         u, v = self._place[[i, j]]
-        changes = (self._counts.substitutions[u, v] + self._counts.substitutions[v, u]) / 2
-        power = substitutions.power(changes, SIGNIFICANT / self._tests)
+        changes, _, expected = ((each[u, v] + each[v, u]) / 2 for each in self._counts)
+        power = substitutions.power(changes, expected, SIGNIFICANT / self._tests)
         return PairEvidence(i, j, float(self._evalues[u, v]), power)
 
     def significant(self) -> set[Pair]:
@@ -121,13 +123,16 @@ class ColumnTest:
         """The p-value and the power of some of the proposed pairs together."""
         u, v = self._place[np.array(list(pairs), dtype=np.intp).reshape(-1, 2)].T
         n, k, mean = (np.array([each[u, v].sum(), each[v, u].sum()]) for each in self._counts)
-        pvalue = float(np.sqrt(substitutions.upper_tail(n, k, mean)).prod())
         if predicted:
             score = selection.best_helix(self._scores, list(zip(u, v, strict=True)))
-            reached = int((self._chance >= score - 1e-3).sum()) if score else len(self._chance)
-            pvalue = max(pvalue, (reached + 1) / (len(self._chance) + 1))
-        level = SIGNIFICANT / self._tests if predicted else SIGNIFICANT
-        return pvalue, substitutions.power(n.mean(), level)
+            reached = int((self._chance >= score - 1e-3).sum())
+            pvalue, level = (reached + 1) / (len(self._chance) + 1), SIGNIFICANT / self._tests
+        else:
+            # The pairs pooled, or the best alone, which one wrong and variable pair cannot drown.
+            pooled = float(np.sqrt(substitutions.upper_tail(n, k, mean)).prod())
+            best = float(self._evalues[u, v].min()) / self._tests * len(u)
+            pvalue, level = min(2 * pooled, 2 * best, 1.0), SIGNIFICANT / 2
+        return pvalue, substitutions.power(n.mean(), mean.mean(), level)
 
     @cached_property
     def _scores(self) -> selection.Scores:

@@ -19,8 +19,8 @@ Floats = NDArray[np.float64]
 BLOCK = 1024  # the branches taken at once, which bounds memory; chosen by hand
 
 # For power: the share of a true pair's substitutions that make a Watson-Crick pair, and the share
-# that the null expects. Rounded from the pairs of Rfam's seeds with few substitutions.
-_TRUE_SHARE = 0.55
+# that the null expects. Rounded from the curated pairs of half of Rfam's knotted families.
+_TRUE_SHARE = 0.65
 _CHANCE_SHARE = 0.15
 
 
@@ -71,7 +71,8 @@ def upper_tail(substitutions: ArrayLike, pairing: ArrayLike, expected: ArrayLike
 
     n, k = np.asarray(substitutions), np.asarray(pairing)
     share = np.clip(expected / np.maximum(n, 1), 0, 1)
-    return np.where(k > 0, betainc(np.maximum(k, 1), n - k + 1, share), 1).clip(1e-300)
+    tail = np.where(k > 0, betainc(np.maximum(k, 1), n - k + 1, share), 1)
+    return np.asarray(tail.clip(1e-300))
 
 
 def log_odds(counts: Counts) -> Floats:
@@ -84,9 +85,13 @@ def log_odds(counts: Counts) -> Floats:
     return np.asarray(ratio + ratio.T) / 2
 
 
-def power(substitutions: float, level: float) -> float:
-    """The chance that typical true pairs reach this p-value, with so many changes on each side."""
+def power(substitutions: float, expected: float, level: float) -> float:
+    """The chance that typical true pairs reach this p-value, with so many changes on each side.
+
+    A tree of few branches makes the null expect more than is typical, and so lowers the power.
+    """
     n = int(substitutions)
     counts = np.arange(n + 1)
-    enough = counts[upper_tail(n, counts, _CHANCE_SHARE * n) <= level]
+    share = max(_CHANCE_SHARE, expected / max(substitutions, 1))
+    enough = counts[upper_tail(n, counts, share * n) <= level]
     return float(upper_tail(n, enough[0], _TRUE_SHARE * n)) if len(enough) else 0.0
