@@ -72,7 +72,7 @@ def upper_tail(substitutions: ArrayLike, pairing: ArrayLike, expected: ArrayLike
     n, k = np.asarray(substitutions), np.asarray(pairing)
     share = np.clip(expected / np.maximum(n, 1), 0, 1)
     tail = np.where(k > 0, betainc(np.maximum(k, 1), n - k + 1, share), 1)
-    return np.asarray(tail.clip(1e-300))
+    return np.asarray(tail.clip(1e-300), dtype=float)
 
 
 def log_odds(counts: Counts) -> Floats:
@@ -82,7 +82,7 @@ def log_odds(counts: Counts) -> Floats:
     n, k, mean = counts
     mean = np.clip(mean, 1e-6 * n, (1 - 1e-6) * n)
     ratio = np.where(k > mean, rel_entr(k, mean) + rel_entr(n - k, n - mean), 0)
-    return np.asarray(ratio + ratio.T) / 2
+    return np.asarray((ratio + ratio.T) / 2, dtype=float)
 
 
 def power(substitutions: float, expected: float, level: float) -> float:
