@@ -26,6 +26,7 @@ nav:
       - Align many RNAs: msa.md
       - Fold: fold.md
       - Fold and align two: fold-align.md
+      - The structure of an alignment: consensus.md
       - Discover pseudoknots: discover.md
       - The covariation test: covariation.md
       - Draw: draw.md

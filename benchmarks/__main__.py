@@ -31,6 +31,7 @@ NAMES = (
     "transfer",
     "grammars",
     "msa",
+    "consensus",
     "discover",
     "covariation",
     "layouts",

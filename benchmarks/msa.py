@@ -6,10 +6,13 @@ from tempfile import TemporaryDirectory
 import knotalign
 from benchmarks import bralibase
 from benchmarks.cases import all_families, bare, repeated, seed, table
+from benchmarks.consensus import folds, networks
 from benchmarks.folds import fold_of
 from benchmarks.processes import KNOTALIGN, measure, write_fasta
 from benchmarks.report import family_mean, print_table
 from knotalign import Alignment
+from knotalign.methods.consensus.structure import layered
+from knotalign.methods.consensus.training import Example
 from knotalign.methods.evaluate.pairs import pair_accuracy
 
 
@@ -70,7 +73,9 @@ def consensus():
         if fold_of()[accession] == 1:
             members = list(reference.sequences(canonical=True))
             found = knotalign.msa(map(bare, members))
-            for member, row in zip(members, found.sequences(canonical=True), strict=True):
+            pairs = Example.of(found).candidates.probabilities(networks(folds()[accession]))
+            rows = Alignment(found.names, found.rows, layered(found.length, *pairs))
+            for member, row in zip(members, rows.sequences(canonical=True), strict=True):
                 structures.append((member.structure, row.structure))
     shares = pair_accuracy(structures)
     print_table("Structures of held-out knotted sets, with none given", shares, [shares.values()])

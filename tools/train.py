@@ -13,10 +13,11 @@ import numpy as np
 import knotalign
 from benchmarks import grammar_training, transfer
 from benchmarks.cases import SHARED, all_families
+from benchmarks.consensus import networks
 from benchmarks.discover import training_examples
 from benchmarks.structures import PDB_TEST, PSEUDOBASE, TEST_SET_B, structures
 from knotalign.learn.network import tables_to_json
-from knotalign.methods.consensus.structure import NETWORK as CONSENSUS
+from knotalign.methods.consensus.structure import KIND as CONSENSUS
 from knotalign.methods.discover import evidence
 from knotalign.methods.discover.training import train_evidence
 from knotalign.methods.fold.conditional_training import train_default_grammar
@@ -35,8 +36,8 @@ from knotalign.methods.fold_align import grammar as pair_grammars
 from knotalign.methods.fold_align.hmm import train_hmm
 from knotalign.methods.fold_align.log_linear import log_linear_model_to_json
 from knotalign.methods.fold_align.log_linear_training import train_log_linear_model
-from knotalign.methods.msa.training import consensus_example, train_consensus, train_weights
-from knotalign.methods.msa.weights import shipped_weights, weights_to_json
+from knotalign.methods.msa.training import train_weights
+from knotalign.methods.msa.weights import weights_to_json
 from knotalign.profile.isostericity import fit_isostericity
 from knotalign.profile.trained import scoring_to_json
 from tools import training_sets
@@ -128,11 +129,7 @@ def msa():
 
 
 def consensus():
-    examples = [
-        consensus_example(shipped_weights(), *each) for each in training_sets.consensus_sets()
-    ]
-    record = tables_to_json(CONSENSUS, train_consensus(examples))
-    yield "methods/consensus/structure.json", json.dumps(record)
+    yield "methods/consensus/structure.json", compact(tables_to_json(CONSENSUS, networks()))
 
 
 def discover():

@@ -2,11 +2,9 @@
 
 import random
 
-import numpy as np
-
 from benchmarks.bralibase import HELD_OUT, training_families
 from benchmarks.cases import all_families, table
-from benchmarks.folds import fold_of, relatives
+from benchmarks.folds import relatives
 from benchmarks.structures import PDB_TEST, PDB_TRAIN, PSEUDOBASE, structures
 from knotalign.methods.fold_align.log_linear_training import divergent_examples
 from knotalign.methods.msa.training import divergent_example
@@ -15,7 +13,6 @@ from knotalign.rna.stems import knots, stems
 
 # All were set by hand.
 PAIRS_PER_FAMILY = 3  # for fold-align
-KNOTTED_REPEATS = 3  # how often the consensus sees each knotted family
 WORD = 20  # for the knots: sharing so many residues with a test set bars a family or chain
 LONGEST = 300  # for the knots: the longest row
 ROWS_IF_KNOTTED = 12  # for the knots: rows from a knotted family; a nested one gives one
@@ -48,20 +45,6 @@ def divergent_families():
 
 def closer_families(divergent):
     return msa_examples([key for key in untested_families() if key not in divergent][::4], 0.85)
-
-
-def consensus_sets():
-    """Examples, each with the rows to align.
-
-    Nearly every short knotted family is in the benchmarks, so the consensus learns its knots from
-    fold 0 and is measured on fold 1.
-    """
-    keys = (key for key, family in all_families().items() if family.structure.crossing_pairs)
-    knotted = msa_examples([key for key in keys if fold_of().get(key) == 0], 0.85)
-    rng = np.random.default_rng(0)
-    for example in [*divergent_families().values()][::2] + KNOTTED_REPEATS * [*knotted.values()]:
-        rows = rng.permutation(len(example.columns))[: rng.choice([2, 3, 4, 6, 8, 10])]
-        yield example, rows.tolist()
 
 
 def words(residues):

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from knotalign.methods.compare.api import compare, compare_all
     from knotalign.methods.compare.problem import EditCosts
     from knotalign.methods.compare.result import Comparison
+    from knotalign.methods.consensus.api import consensus
+    from knotalign.methods.consensus.result import Consensus
     from knotalign.methods.discover.api import discover
     from knotalign.methods.discover.result import ConservedKnot
     from knotalign.methods.evaluate.api import Evaluation, evaluate
@@ -70,6 +72,7 @@ __all__ = [
     "Alignment",
     "AlignmentGraph",
     "Comparison",
+    "Consensus",
     "ConservedKnot",
     "EditCosts",
     "Evaluation",
@@ -105,6 +108,7 @@ __all__ = [
     "build_library",
     "compare",
     "compare_all",
+    "consensus",
     "discover",
     "draw",
     "evaluate",
@@ -148,6 +152,8 @@ _EXPORTS = {
     "methods.compare.api": ("compare", "compare_all"),
     "methods.compare.problem": ("EditCosts",),
     "methods.compare.result": ("Comparison",),
+    "methods.consensus.api": ("consensus",),
+    "methods.consensus.result": ("Consensus",),
     "methods.discover.api": ("discover",),
     "methods.discover.result": ("ConservedKnot",),
     "methods.evaluate.api": ("Evaluation", "evaluate"),

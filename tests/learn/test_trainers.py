@@ -9,15 +9,13 @@ import pytest
 from inputs import ROOT, designed, family
 
 from knotalign.learn.network import Perceptron, tables_from_json, tables_to_json
-from knotalign.methods.consensus import structure as consensus
+from knotalign.methods.consensus.training import Example, train_consensus
 from knotalign.methods.discover import evidence
 from knotalign.methods.discover.training import labelled_pairs, train_evidence
 from knotalign.methods.fold import knots
 from knotalign.methods.fold.conditional_training import train_default_grammar
 from knotalign.methods.fold.knot_training import labelled_candidates, train_knots
 from knotalign.methods.fold.parser import Parser
-from knotalign.methods.msa.training import consensus_example, divergent_example, train_consensus
-from knotalign.methods.msa.weights import shipped_weights
 from knotalign.profile.isostericity import fit_isostericity
 from tools import train
 
@@ -53,11 +51,10 @@ def test_discovers_network_learns():
     assert separates(Perceptron(tables, evidence.NETWORK, features).outputs, labels)
 
 
-def test_the_consensus_network_learns():
-    example = divergent_example(KNOTTED, 4, 1)
-    features, truth = consensus_example(shipped_weights(), example, [0, 1, 2])
-    tables = train_consensus([(features, truth)], 50)
-    assert separates(Perceptron(tables, consensus.NETWORK, features).outputs, truth > 0.5)
+def test_the_consensus_networks_learn():
+    example = Example.of(KNOTTED)
+    i, j, p = example.candidates.probabilities(train_consensus([example], 100))
+    assert set(zip(i[p > 0.5], j[p > 0.5], strict=True)) == set(KNOTTED.structure.pairs)
 
 
 def test_isosteric_changes_are_likelier_than_others():

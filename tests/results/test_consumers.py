@@ -28,6 +28,7 @@ RUNS = {
     "compare": ("two.dbn", "sto", 2),
     "fold": ("homologs.fa", "sto", 1),
     "fold-align": ("a.fa b.fa", "sto", 2),
+    "consensus": ("family.sto", "sto", 8),
     "discover": ("homologs.fa", "sto", 4),
     "search": ("knot.dbn genome.fa -E 1e-5", "sto fa tbl gff3 bed", 5),
     "scan": ("knot.dbn genome.fa -E 1e-5", "sto fa tbl gff3 bed", 5),

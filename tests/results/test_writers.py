@@ -59,6 +59,7 @@ CASES = {
     "AlignmentGraph": ([TARGETS, "--name", "x"], lambda: replace(ka.msa(targets()), name="x")),
     "Folded": ([QUERY, "--knots"], lambda: ka.fold(first(QUERY), knots=True, posteriors=True)),
     "FoldedPair": ([QUERY, OTHER], lambda: ka.fold_align(*both())),
+    "Consensus": ([FAMILY], lambda: ka.consensus(first(FAMILY))),
     "ConservedKnot": ([FAMILY], lambda: ka.discover([first(FAMILY)])),
     "ScoredRow": ([FAMILY, FAMILY], lambda: ka.score(first(FAMILY), first(FAMILY))),
     "Inspection": ([FAMILY], lambda: replace(ka.inspect(first(FAMILY)), format="stockholm")),

@@ -14,6 +14,7 @@ from knotalign.cli import flags
 from knotalign.cli.program import build_parser
 from knotalign.methods.align.options import AlignOption, ScoringOption
 from knotalign.methods.compare.options import CompareOption
+from knotalign.methods.consensus.options import ConsensusOption
 from knotalign.methods.discover.options import DiscoverOption
 from knotalign.methods.fold.options import FoldOption
 from knotalign.methods.fold_align.options import FoldAlignOption
@@ -34,6 +35,7 @@ COMMANDS = {  # the number of inputs, and the tables
     "msa": (1, [MsaOption]),
     "fold": (1, [FoldOption]),
     "fold-align": (2, [FoldAlignOption]),
+    "consensus": (1, [ConsensusOption]),
     "discover": (1, [DiscoverOption]),
 }
 LIMITED = [

@@ -141,6 +141,9 @@ WRITERS = {
     "FoldedPair": ResultType(
         "fold-align", _each("stockholm json", "results.folded_pair.write_{}") | _VIEWS | _MATCHES
     ),
+    "Consensus": ResultType(
+        "consensus", _each("table json stockholm", "results.consensus.write_{}") | _VIEWS
+    ),
     "ConservedKnot": ResultType(
         "discover", _each("table json stockholm", "results.discovered.write_{}") | _VIEWS
     ),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from knotalign.methods.align.merging import MergedAlignment
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.methods.compare.result import Comparison
+from knotalign.methods.consensus.result import Consensus, evidence_tables, verdict
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold.result import annotated as annotated_fold
@@ -33,6 +34,7 @@ _UNRELATED = "Probably unrelated: it scores like chance. Do not trust the alignm
 _GUESSED_KNOTS = "Knots not proven: crossing stems come from a heuristic, or from a constraint."
 _BY_TEMPLATE = "Heuristic: T marks the pairs that the template supports, and f the others."
 _UNRELATED_TEMPLATE = "Folded without the template: the sequence is probably unrelated to it."
+_PREDICTED_STEMS = "Heuristic: the stems are predicted, and their p-values allow for that choice."
 _ADDED_KNOTS = "Heuristic knots: the crossing stems were added after the nested ones."
 
 
@@ -161,6 +163,21 @@ def fold_align(found: FoldedPair) -> Entry:
         facts,
         lambda: _drawn(annotated_pair(found)),
         (pruned,) * found.pruned + (_ADDED_KNOTS,) * bool(found.structure.crossing_pairs),
+    )
+
+
+def consensus(found: Consensus) -> Entry:
+    rows = found.alignment
+    facts: dict[str, Fact] = {"name": found.name, "rows": len(rows.rows), "columns": rows.length}
+    facts |= {"structure": "given" if found.given else "predicted", **_pairs(found.structure)}
+    facts["stems"] = len(found.stems)
+    facts["supported"] = sum(verdict(stem) == "supported" for stem in found.stems)
+    return Entry(
+        found.name or "alignment",
+        facts,
+        lambda: _drawn(Alignment(rows.names, rows.rows, found.structure)),
+        (_PREDICTED_STEMS,) * (not found.given),
+        evidence_tables(found),
     )
 
 

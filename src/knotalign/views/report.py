@@ -1,6 +1,6 @@
 """What a view says about results, whether it is a page or a terminal."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -33,12 +33,14 @@ class Entry:
     """One result: a row of the table, and a panel that is made only if it is shown.
 
     ``caveats`` say how it falls short of an exact answer: a few words, a colon, and the reason.
+    ``tables`` are by title, and go above the panel. Each has rows, all with the same keys.
     """
 
     title: str
     facts: Mapping[str, Fact]
     panel: Callable[[], Panel]
     caveats: tuple[str, ...] = ()
+    tables: Mapping[str, Sequence[Mapping[str, Fact]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any
 from knotalign.methods.align.merging import MergedAlignment, by_query
 from knotalign.methods.align.result import AlignedTarget
 from knotalign.methods.compare.result import Comparison
+from knotalign.methods.consensus.result import Consensus
 from knotalign.methods.discover.result import ConservedKnot
 from knotalign.methods.fold.result import Folded
 from knotalign.methods.fold_align.result import FoldedPair
@@ -21,6 +22,7 @@ from knotalign.views.report import Entry, Overview, Section
 
 Result = (
     (AlignedTarget | SearchResult | Hit | Comparison | Folded | FoldedPair | ConservedKnot)
+    | Consensus
     | ScanResult
     | Alignment
     | Sequence
@@ -37,6 +39,7 @@ _KINDS: dict[type, tuple[str, str, Callable[[Any], Entry]]] = {
     Comparison: ("Structures compared", "comparisons", entries.comparison),
     Folded: ("Structures", "structures", entries.fold),
     FoldedPair: ("Folded and aligned", "pairs", entries.fold_align),
+    Consensus: ("Consensus structures", "alignments", entries.consensus),
     ConservedKnot: ("Conserved pseudoknots", "candidates", entries.knot),
     Alignment: ("Alignments", "alignments", entries.alignment),
     Sequence: ("Sequences", "sequences", entries.sequence),

@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from typing import TextIO
 
+from knotalign.formats.tables import write_table
 from knotalign.pictures import palette
 from knotalign.support.output import unfiltered
 from knotalign.support.text import printable
@@ -59,6 +60,9 @@ def write_text(results: Results, out: TextIO) -> None:
         entry = None
         for entry in section.entries:
             out.write(gap + _heading(entry, width, explained))
+            for title, rows in entry.tables.items():
+                out.write(f"\n{title}\n")
+                write_table([rows[0], *(map(fact_text, row.values()) for row in rows)], out)
             out.writelines(_panel(entry.panel(), width, paint, paints))
             gap = "\n"
         if entry is None:

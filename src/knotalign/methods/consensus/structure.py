@@ -3,12 +3,13 @@
 import json
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knotalign import _core
-from knotalign.decode.pairs import PairProbabilities, heaviest_nested
+from knotalign.decode.pairs import PairProbabilities, f1_gains, heaviest_nested
 from knotalign.learn.network import (
     Perceptron,
     Tables,
@@ -16,10 +17,23 @@ from knotalign.learn.network import (
     perceptron_shapes,
     tables_from_json,
 )
-from knotalign.methods.consensus.features import FEATURES, column_evidence
-from knotalign.methods.consensus.members import Member, has_given_structure, own_pairs, sparse
+from knotalign.methods.consensus.completion import completed
+from knotalign.methods.consensus.features import (
+    CONTEXT_FEATURES,
+    FEATURES,
+    column_evidence,
+    context_evidence,
+)
+from knotalign.methods.consensus.members import (
+    Cells,
+    Floats,
+    Member,
+    has_given_structure,
+    own_pairs,
+    sparse,
+)
 from knotalign.methods.consensus.representatives import representatives
-from knotalign.rna.alignment import Alignment, code_matrix
+from knotalign.rna.alignment import Alignment
 from knotalign.rna.alphabet import CANONICAL, encode, ungapped
 from knotalign.rna.sequence import Sequence
 from knotalign.rna.structure import Structure
@@ -29,15 +43,73 @@ from knotalign.support.sizes import check_memory, table_bytes
 
 Columns = NDArray[np.intp]
 
-NETWORK = "msa-consensus"
-SHAPES = perceptron_shapes(NETWORK, FEATURES, 32, 32)  # the widths were set by hand
+KIND = "consensus"
+WIDTHS = 48, 32  # of the hidden layers; set by hand
+SHAPES = perceptron_shapes("first", FEATURES, *WIDTHS)
+SHAPES |= perceptron_shapes("second", FEATURES + CONTEXT_FEATURES, *WIDTHS)
 
 # These were set by hand.
-LEAST_PROBABILITY = 0.3  # the probability above which a pair of columns gains
-
-_BYTES_PER_CELL = 60  # the memory allowed for each two columns
-_MOST_FOLDED = 24  # the most rows that inform a predicted consensus
+_LEAST_VOTE = 0.3  # the support above which a pair of columns gains, where given structures vote
+_LEAST = 0.1  # the probability that a predicted pair needs, however unsure the whole is
+_SECOND_LOOK = 0.01  # the first estimate below which a pair is dropped
+_BYTES_PER_CELL = 140  # the memory allowed for each two columns
+_BYTES_PER_LETTER = 48  # and for each letter of the rows that are counted
+MOST_FOLDED = 12  # the most rows that are folded
+_MOST_COUNTED = 2000  # the most rows whose covariation informs the prediction
 _GIVEN_SHARE = 0.7  # the weight of the given structures, when some members have none
+
+
+class Candidates(NamedTuple):
+    """Plausible pairs among the columns ``places``, of which most rows have the ``filled`` ones."""
+
+    places: Columns
+    filled: NDArray[np.bool_]
+    cells: Cells
+    features: Floats
+
+    @classmethod
+    def of(
+        cls, members: list[Sequence], columns: list[Columns], budget: _core.Budget
+    ) -> "Candidates":
+        chosen = representatives(members, MOST_FOLDED)
+        places = np.unique(np.concatenate([columns[x] for x in chosen]))
+        counted = np.linspace(0, len(members) - 1, min(len(members), _MOST_COUNTED)).round()
+        needed = (_BYTES_PER_CELL * len(places) + _BYTES_PER_LETTER * len(counted)) * len(places)
+        check_memory(needed, budget, f"the consensus of {len(places)} columns")
+        codes = np.zeros((len(counted), len(places)), dtype=np.uint8)
+        for row, x in zip(codes, counted.astype(int), strict=True):
+            kept = np.isin(columns[x], places)
+            row[np.searchsorted(places, columns[x][kept])] = encode(members[x].residues)[kept]
+        rows = [members[x] for x in chosen]
+        found = ordered_map(lambda row: own_pairs(row, budget), rows, 1, budget.cancel)
+        own = [np.searchsorted(places, columns[x]) for x in chosen]
+        cells, features = column_evidence(list(map(Member, rows, found)), own, codes, budget)
+        return cls(places, (codes > 0).mean(axis=0) >= 0.5, cells, features)
+
+    def in_context(self, tables: Tables) -> "Candidates":
+        """Those that the first network leaves a chance, with the second network's features."""
+        p = logistic(Perceptron(tables, "first", self.features).outputs)
+        kept = p > _SECOND_LOOK
+        cells = self.cells[0][kept], self.cells[1][kept]
+        context = context_evidence(cells, p[kept], self.filled)
+        return self._replace(cells=cells, features=np.vstack([self.features[:, kept], context]))
+
+    def probabilities(self, tables: Tables) -> PairProbabilities:
+        """Over the alignment's columns."""
+        _, _, (i, j), features = self.in_context(tables)
+        p = logistic(Perceptron(tables, "second", features).outputs)
+        return self.places[i], self.places[j], p
+
+
+def bare_rows(alignment: Alignment) -> tuple[list[Sequence], list[Columns]]:
+    """The rows that have residues, without structures, and the columns of each."""
+    rows = [
+        (name, row)
+        for name, row in zip(alignment.names, alignment.rows, strict=True)
+        if ungapped(row)
+    ]
+    members = [Sequence(name, ungapped(row)) for name, row in rows]
+    return members, [np.flatnonzero(encode(row)) for _, row in rows]
 
 
 def consensus_structure(
@@ -47,14 +119,12 @@ def consensus_structure(
     max_memory: int | str = Shared.max_memory.default,
 ) -> Structure:
     """The predicted structure over all the columns. Structures that the rows have are ignored."""
-    codes = code_matrix(alignment)
-    rows = np.flatnonzero(codes.any(axis=1))
-    if not len(rows):
+    members, columns = bare_rows(alignment)
+    if not members:
         return Structure(alignment.length)
-    members = [Sequence(alignment.names[x], ungapped(alignment.rows[x])) for x in rows]
-    columns = [np.flatnonzero(codes[x]) for x in rows]
     pairs = _predicted(members, columns, _core.Budget(table_bytes(max_memory)))
-    return layered(alignment.length, *pairs, knots=knots)
+    structure = layered(alignment.length, *pairs, knots=knots)
+    return completed(alignment, structure, knots=knots, max_memory=max_memory)
 
 
 def consensus_of_members(
@@ -81,24 +151,15 @@ def consensus_of_members(
     if not parts:
         return Structure(width)
     i, j, p = map(np.concatenate, zip(*parts, strict=True))
-    return layered(width, *sparse((i, j, p), width, 0).entries())
+    return layered(
+        width, *sparse((i, j, p), width, 0).entries(), threshold=_LEAST_VOTE if given else None
+    )
 
 
 def _predicted(
     members: list[Sequence], columns: list[Columns], budget: _core.Budget
 ) -> PairProbabilities:
-    chosen = representatives(members, _MOST_FOLDED)
-    places = np.unique(np.concatenate([columns[x] for x in chosen]))
-    check_memory(
-        _BYTES_PER_CELL * len(places) ** 2, budget, f"the consensus of {len(places)} columns"
-    )
-    rows = [members[x] for x in chosen]
-    found = ordered_map(lambda row: own_pairs(row, budget), rows, 1, budget.cancel)
-    folded = list(map(Member, rows, found))
-    (i, j), features = column_evidence(
-        folded, [np.searchsorted(places, columns[x]) for x in chosen], len(places)
-    )
-    return places[i], places[j], logistic(Perceptron(_shipped(), NETWORK, features).outputs)
+    return Candidates.of(members, columns, budget).probabilities(_shipped())
 
 
 def layered(
@@ -108,17 +169,21 @@ def layered(
     p: NDArray[np.floating],
     *,
     knots: bool = True,
+    threshold: float | None = None,
 ) -> Structure:
     """The heaviest nested layer of likely pairs, then that of the columns it leaves, and so on.
 
     These are the levels of IPknot (Sato et al. 2011), chosen in turn. A pair that crosses an
-    earlier layer needs a stacked neighbour, unless it is twice as likely as it must be.
+    earlier layer needs a stacked neighbour, unless it is twice as likely as it must be. Without a
+    ``threshold``, a pair must be likely enough to raise the expected F1 of the nested layer.
 
     >>> i, j = np.array([0, 1, 3, 4]), np.array([7, 6, 10, 9])
     >>> layered(11, i, j, np.array([0.9, 0.9, 0.5, 0.5])).to_wuss()
     '<<.AA.>>.aa'
     """
-    gains, pairs = p - LEAST_PROBABILITY, list[tuple[int, int]]()
+    if threshold is None:
+        threshold = max(float((p - f1_gains(width, i, j, p))[p.argmax()]), _LEAST) if len(p) else 0
+    gains, pairs = p - threshold, list[tuple[int, int]]()
     while len(chosen := heaviest_nested(width, i, j, gains)):
         layer = dict(
             zip(
@@ -128,10 +193,7 @@ def layered(
         pairs += [
             (a, b)
             for (a, b), gain in layer.items()
-            if not pairs
-            or gain > LEAST_PROBABILITY
-            or (a - 1, b + 1) in layer
-            or (a + 1, b - 1) in layer
+            if not pairs or gain > threshold or (a - 1, b + 1) in layer or (a + 1, b - 1) in layer
         ]
         if not knots:
             break
@@ -162,4 +224,4 @@ def own_structures(
 def _shipped() -> Tables:
     """The network that ``python -m tools.train consensus`` makes."""
     record = json.loads(Path(__file__).with_suffix(".json").read_bytes())
-    return tables_from_json(NETWORK, SHAPES, record)
+    return tables_from_json(KIND, SHAPES, record)

@@ -13,15 +13,11 @@ from numpy.typing import NDArray
 
 from knotalign.learn.network import Perceptron, Shapes, Tables
 from knotalign.learn.optimiser import Adam
-from knotalign.methods.consensus import structure as consensus
-from knotalign.methods.consensus.features import column_evidence
 from knotalign.methods.consensus.members import Cells, Member, own_pairs
 from knotalign.methods.fold_align.hmm import PairHmm, match_probabilities
-from knotalign.methods.msa.default import aligned
 from knotalign.methods.msa.posteriors import ROUNDS, Bonus, Library, Link
 from knotalign.methods.msa.weights import SHAPES, Floats, Weights
 from knotalign.rna.alignment import Alignment, code_matrix
-from knotalign.rna.alphabet import CANONICAL
 from knotalign.rna.sequence import Sequence
 
 # These were set by hand.
@@ -146,37 +142,3 @@ def train_weights(hmm: PairHmm, examples: list[Example], steps: int = 1600) -> W
     gradients = starmap(gradient, _subsets(examples, steps))
     Adam(RATE, steps, pooling=_POOLING).minimise(weights.tables, gradients)
     return weights
-
-
-def consensus_example(weights: Weights, example: Example, rows: list[int]) -> tuple[Floats, Floats]:
-    """The features of the pairs of columns that the method aligns, and how right each pair is."""
-    members = [example.bare[x] for x in rows]
-    library = Library(weights, members, list(range(len(rows))))
-    for _ in range(ROUNDS + 1):
-        library.advance()
-    columns = aligned(library, "tree")
-    width = max(int(each[-1]) for each in columns) + 1
-    cells, features = column_evidence(members, columns, width)
-    right, able = np.zeros((width, width), dtype=np.float32), np.zeros(len(cells[0]), np.float32)
-    for x, member, own in zip(rows, members, columns, strict=True):
-        i, j, _ = example.given[x].pairs
-        right[own[i], own[j]] += 1
-        codes = np.zeros(width, dtype=np.uint8)
-        codes[own] = member.codes
-        able += CANONICAL[codes[cells[0]], codes[cells[1]]]
-    return features, (right[cells] / np.maximum(able, len(rows) / 2)).astype(np.float32)
-
-
-def train_consensus(examples: list[tuple[Floats, Floats]], steps: int = 2000) -> Tables:
-    """Maximum likelihood, on a few alignments at each step."""
-    tables, generator = untrained_tables(consensus.SHAPES), np.random.default_rng(0)
-
-    def gradient(_: int) -> Tables:
-        features, truth = zip(
-            *(examples[x] for x in generator.integers(len(examples), size=4)), strict=True
-        )
-        network = Perceptron(tables, consensus.NETWORK, np.hstack(features))
-        return network.cross_entropy_gradient(np.concatenate(truth))
-
-    Adam(RATE, steps, pooling=_POOLING).minimise(tables, map(gradient, range(steps)))
-    return tables
