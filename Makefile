@@ -8,7 +8,7 @@ KERNEL_TESTS := tests/engine tests/decode tests/profile/test_profiles.py tests/s
 	tests/profile/test_covariance_build.py tests/profile/test_covariance_queries.py \
 	$(patsubst %,tests/methods/%.py,\
 	align/test_ranges fold_align/test_decoding \
-	align/test_enumeration align/test_motifs train/test_training \
+	align/test_enumeration align/test_vectors align/test_banding align/test_motifs train/test_training \
 	search/test_covariance scan/test_filters search/test_filters search/test_stem_graph \
 	compare/test_engine compare/fpt/test_fpt compare/parse_tree/test_parse_tree fold/test_grammars \
 	fold_align/test_hmm fold_align/test_pair_grammar fold_align/test_default \
