@@ -54,7 +54,7 @@ class CovarianceHits:
     ) -> tuple[list[Candidate], list[Passed]]:
         *_, settings, gathering_bits, least_hmm_bits = self._arguments
         windows = _merged(windows, 4 * self._arguments[0].max_length)
-        stretches = [(text.codes(*window[1:]), *_sequence_ends(text, window)) for window in windows]
+        stretches = [(text.codes(*window[1:]), *window.sequence_ends(text)) for window in windows]
         # The passes are a heuristic. So that a stricter cut-off loses no hit to them, they use GA.
         least_bits = floor_bits if gathering_bits is None else min(floor_bits, gathering_bits)
         found = self._inside.envelopes(stretches, least_bits, least_hmm_bits, budget)
@@ -79,14 +79,6 @@ class CovarianceHits:
     def _aligner_with(self, budget: _core.Budget) -> HitAligner:
         self._aligner = self._aligner or HitAligner(self.model, budget)
         return self._aligner
-
-
-def _sequence_ends(text: Text, window: Window) -> tuple[bool, bool]:
-    strand, start, end = window
-    at_start, at_end = text.sequence_ends[strand]
-    return bool(at_start and start == text.starts[strand]), bool(
-        at_end and end == text.ends[strand]
-    )
 
 
 def _merged(windows: list[Window], longest: int) -> list[Window]:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from knotalign import _core
-from knotalign.engine.bands import Band, widened
 from knotalign.engine.pruning import Pruning
 from knotalign.methods.align.decoding import tidy_charges
 from knotalign.methods.search.banding import LONGEST_UNBANDED, letters_hmm, ranges_in
@@ -43,19 +42,10 @@ class HitAligner:
         bits: float,
         bias_bits: float,
         truncated: Truncation,
-        band: Band | None = None,
     ) -> Candidate:
-        """``start`` and ``end`` count the symbols of ``text``, and are the hit's ends.
-
-        ``band`` counts residues from ``start``. A long family without one gets its own.
-        """
+        """``start`` and ``end`` count the symbols of ``text``, and are the hit's ends."""
         codes = np.ascontiguousarray(text.codes(start, end))
-        ranges = None
-        if self._hmm is not None:
-            ranges = (
-                widened(band, len(codes)) if band else ranges_in(self._hmm, codes, self._budget)
-            )
-            ranges = ranges[None]
+        ranges = None if self._hmm is None else ranges_in(self._hmm, codes, self._budget)[None]
         batch = _core.Batch(self._profile, codes, [len(codes)], -1, [], self._budget, ranges)
         (placement,) = decoded(batch, _PRUNING, self._gains, self.model.name)
         envelope = Envelope(Window(strand, start, end), placement, start, end, bits, bias_bits)

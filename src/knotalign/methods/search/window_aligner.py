@@ -93,12 +93,8 @@ class WindowAligner:
     ) -> list[Placement]:
         groups: dict[Context, list[Window]] = defaultdict(list)
         for window in windows:
-            strand, start, end = window
-            at_start, at_end = (
-                text.sequence_ends[strand] if self._settings.truncated else (False, False)
-            )
-            ends = (at_start and start == text.starts[strand], at_end and end == text.ends[strand])
-            groups[text.composition(start, end), ends].append(window)
+            ends = window.sequence_ends(text) if self._settings.truncated else (False, False)
+            groups[text.composition(window.start, window.end), ends].append(window)
         size = 1 + _BATCH_POSITIONS // self._profile.structure.length
         placed: dict[Window, Placement] = {}
         for context, group in groups.items():

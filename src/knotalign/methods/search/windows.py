@@ -38,6 +38,12 @@ class Window(NamedTuple):
         first, last = int(text.starts[strand]), int(text.ends[strand])
         return cls(strand, max(int(start), first), min(int(end), last))
 
+    def sequence_ends(self, text: "Text") -> tuple[bool, bool]:
+        """Whether it starts, and whether it ends, where its database sequence does."""
+        at_start, at_end = text.sequence_ends[self.strand]
+        first, last = int(text.starts[self.strand]), int(text.ends[self.strand])
+        return bool(at_start and self.start == first), bool(at_end and self.end == last)
+
 
 class Placement(NamedTuple):
     """A query in a window: a score, and each position's residue in the window, or -1."""
